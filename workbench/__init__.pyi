@@ -61,7 +61,6 @@ from .protocols import (
     Target as Target,
 )
 from .registry import Registry as Registry
-from .roots import find_roots as find_roots
 from .solution import Solution as Solution, per_case as per_case
 from .tails import (
     convert_beta as convert_beta,

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import copy
 from collections.abc import Iterator
 from typing import Any, TypeAlias, TypeVar, cast
 
@@ -14,6 +13,10 @@ from workbench.errors import InputError
 
 Array: TypeAlias = NDArray[Any]
 T = TypeVar("T")
+
+# glibc hands freed memory back to the system until it has once seen a large block freed. Without
+# this, every temporary array is paged in anew, which costs a batch a third of its time.
+np.empty(3 * 2**20)
 
 
 def floats(value: ArrayLike) -> Array:
@@ -30,7 +33,8 @@ def take(value: T, cases: Array) -> T:
     if isinstance(value, tuple):
         return cast(T, tuple(take(item, cases) for item in value))
     if attrs.has(type(value)):
-        taken = copy.copy(value)  # not evolve: the values were checked once already
+        taken = object.__new__(type(value))  # not evolve: the values were checked once already
+        getattr(taken, "__dict__", {}).update(getattr(value, "__dict__", {}))
         for field in attrs.fields(cast(Any, type(value))):
             object.__setattr__(taken, field.name, take(getattr(value, field.name), cases))
         return taken
@@ -46,8 +50,10 @@ def chunks(cases: Array, size: int) -> Iterator[Array]:
 
 def require(holds: ArrayLike, key: str, message: str, *values: ArrayLike) -> None:
     """Refuse the cases where `holds` is false; `message` takes the first one's values."""
+    if holds is np.True_:
+        return
     broken = ~np.asarray(holds, dtype=bool)
-    if broken.any():
+    if np.count_nonzero(broken):
         first = (np.broadcast_to(value, broken.shape)[broken][0] for value in values)
         raise InputError(message.format(*(f"{value:.6g}" for value in first)), key, broken)
 

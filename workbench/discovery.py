@@ -22,6 +22,11 @@ class Plugin:
     version: str
     entries: tuple[tuple[str, Entry], ...] = ()  # (kind, entry)
     problem: str = ""  # why it was set aside
+    by_name: dict[tuple[str, str], Entry] = attrs.field(init=False, eq=False)
+
+    @by_name.default
+    def _by_name(self) -> dict[tuple[str, str], Entry]:
+        return {(kind, entry.name.casefold()): entry for kind, entry in self.entries}
 
 
 @functools.cache

@@ -42,6 +42,8 @@ def takes_executor(analysis: F) -> F:
 
     @functools.wraps(analysis)
     def run(model: Model, *arguments: Any, **options: Any) -> Any:
+        if options.keys().isdisjoint(("executor", "workers", "address")):
+            return analysis(model, *arguments, **options)
         registry = getattr(model, "registry", None) or Registry()
         with running_executor(registry, options) as ready:
             return analysis(model, *arguments, **ready)

@@ -64,6 +64,16 @@ class Hooks:
         return ()
 
     @hookspec
+    def workbench_variable_keys(self) -> Iterable[Entry]:
+        """Each names a key of a variable's table, such as `data`. Targets are VariableReaders."""
+        return ()
+
+    @hookspec
+    def workbench_details(self) -> Iterable[Entry]:
+        """Each names a key of a solution's details. Targets take a Page and a row, and show it."""
+        return ()
+
+    @hookspec
     def workbench_executors(self) -> Iterable[Entry]:
         """Targets take `workers` and `address`, where they have a use, and give an Executor."""
         return ()
@@ -81,6 +91,8 @@ HOOK_OF_KIND = {
     "rule": "workbench_rules",
     "code": "workbench_code_formats",
     "load": "workbench_loads",
+    "variable key": "workbench_variable_keys",
+    "detail": "workbench_details",
     "executor": "workbench_executors",
     "command": "workbench_commands",
 }

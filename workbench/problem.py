@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Mapping
 from typing import Any, Protocol
 
@@ -30,7 +31,7 @@ class Mixing(Protocol):
         """Turn a gradient by apply(u) into one by u."""
 
 
-@attrs.frozen(eq=False)
+@attrs.frozen(eq=False, slots=False)
 class Problem:
     """A time-invariant reliability problem for a batch of cases.
 
@@ -62,12 +63,14 @@ class Problem:
         return hasattr(self.limit_state, "differentiate")
 
     def replace(self, **changes: Any) -> Problem:
-        return attrs.evolve(self, **changes)
+        return Problem(**{**vars(self), **changes})
 
     def take(self, cases: Array) -> Problem:
         """The problem for some of its cases, which may repeat."""
         start = None if self.start is None else self.start[:, cases]
         if self.size == 1:
+            if len(cases) == 1:
+                return self
             return self.replace(cases=self.cases[cases], start=start)
         by_case = ("marginals", "parameters", "correlation", "mixing")
         taken = {name: take(getattr(self, name), cases) for name in by_case}
@@ -82,39 +85,34 @@ class Problem:
         mixed = u if self.mixing is None else self.mixing.apply(u)
         return mixed if self.correlation is None else self.correlation.apply(mixed)
 
+    @np.errstate(all="ignore")
     def to_x(self, u: Array) -> dict[str, Array]:
-        with np.errstate(all="ignore"):
-            rows = zip(self.names, self.marginals, self.to_z(u), strict=True)
-            return {name: marginal.from_normal(z) for name, marginal, z in rows}
+        return self._x_at(self.to_z(u))
 
+    @np.errstate(all="ignore")
     def g(self, u: Array) -> Array:
-        return self.g_at(self.to_x(u))
+        return self._evaluated(self._x_at(self.to_z(u)), (*u.shape[1:-1], self.size))
 
+    @np.errstate(all="ignore")
     def g_at(self, x: Mapping[str, Array]) -> Array:
         """g at physical values."""
         shape = np.broadcast_shapes((self.size,), *{np.shape(value) for value in x.values()})
-        values = {**self.parameters, **x}
-        if self.executor and not self.limit_state.cheap and np.prod(shape) > 1:
-            return self._counted(
-                spread_calls(self.executor, self.limit_state, values, shape), shape
-            )
-        with np.errstate(all="ignore"):
-            return self._counted(self.limit_state.evaluate(values), shape)
+        return self._evaluated(x, shape)
 
+    @np.errstate(all="ignore")
     def g_and_gradient(
         self, u: Array, g: Array | None = None, step: float = FINE_STEP
     ) -> tuple[Array, Array]:
         """g and dg/du. Finite differences reuse a known `g`; a wider `step` makes them central."""
-        with np.errstate(all="ignore"):
-            z = self.to_z(u)
-            gradient = np.zeros(np.broadcast_shapes(z.shape, (self.size,)))
-            if self.exact_gradient:
-                g = self._differentiate(z, gradient)
-            else:
-                g = self._difference(z, gradient, g, step)
-            if self.correlation is not None:
-                gradient = self.correlation.apply(gradient)  # the root is symmetric
-            return g, gradient if self.mixing is None else self.mixing.pull_back(u, gradient)
+        z = self.to_z(u)
+        gradient = np.zeros((*z.shape[:-1], self.size))
+        if self.exact_gradient:
+            g = self._differentiate(z, gradient)
+        else:
+            g = self._difference(z, gradient, g, step)
+        if self.correlation is not None:
+            gradient = self.correlation.apply(gradient)  # the root is symmetric
+        return g, gradient if self.mixing is None else self.mixing.pull_back(u, gradient)
 
     def solution_at(self, u: Array, normal: Array, beta: Array) -> Solution:
         """The solution for a design point, with its alpha and equivalent normals.
@@ -124,31 +122,45 @@ class Problem:
         with np.errstate(all="ignore"):
             z = self.to_z(u)
             x, std = np.empty((2, *u.shape))
-            for row, marginal in enumerate(self.marginals):
-                x[row], std[row] = marginal.linearise(z[row])
+            for row, (marginal, level) in enumerate(zip(self.marginals, _rows(z), strict=True)):
+                x[row], std[row] = marginal.linearise(level)
             alpha = normal if self.correlation is None else self.correlation.undo(normal)
             alpha = np.where(np.abs(alpha) < 1e-13, 0.0, alpha / norm(alpha))
-        x[:, np.isnan(u[0])] = np.nan
-        equivalent = {
-            name: {"mean": x[row] - z[row] * std[row], "std": std[row] + 0 * z[row]}
-            for row, name in enumerate(self.names)
-        }
+            x += 0 * u[0]  # NaN where there is no point, even for a constant
+        rows = zip(self.names, x - z * std, std + 0 * z, strict=True)
+        equivalent = {name: {"mean": mean, "std": spread} for name, mean, spread in rows}
         details = {"equivalent_normal": equivalent}
         return Solution(beta, u, normal, alpha=alpha, design_point=x, details=details)
 
+    def _x_at(self, z: Array) -> dict[str, Array]:
+        rows = zip(self.names, self.marginals, z, strict=True)
+        return {name: marginal.from_normal(level) for name, marginal, level in rows}
+
+    def _evaluated(self, x: Mapping[str, Array], shape: tuple[int, ...]) -> Array:
+        values = {**self.parameters, **x}
+        if self.executor and not self.limit_state.cheap and math.prod(shape) > 1:
+            g = spread_calls(self.executor, self.limit_state, values, shape)
+        else:
+            g = self.limit_state.evaluate(values)
+        return self._counted(g, shape)
+
     def _differentiate(self, z: Array, gradient: Array) -> Array:
-        x, slopes = {}, {}
-        for name, marginal, level in zip(self.names, self.marginals, z, strict=True):
-            x[name], slopes[name] = marginal.linearise(level)
+        values, slopes = dict(self.parameters), []
+        for name, marginal, level in zip(self.names, self.marginals, _rows(z), strict=True):
+            values[name], slope = marginal.linearise(level)
+            slopes.append(slope)
         limit_state: Any = self.limit_state
-        g, by_name = limit_state.differentiate({**self.parameters, **x}, self.names)
+        g, by_name = limit_state.differentiate(values, self.names)
         for row, name in enumerate(self.names):
             if name in by_name:
-                np.multiply(by_name[name], slopes[name], gradient[row], where=slopes[name] != 0)
+                gradient[row] = by_name[name] * slopes[row]
+        if math.isnan(np.vdot(gradient, gradient)):
+            for row, slope in enumerate(slopes):  # a constant's is zero, however steep g is
+                gradient[row] = np.where(slope == 0, 0.0, gradient[row])
         return self._counted(g, gradient.shape[1:])
 
     def _difference(self, z: Array, gradient: Array, g: Array | None, step: float) -> Array:
-        x = {n: m.from_normal(row) for n, m, row in zip(self.names, self.marginals, z, strict=True)}
+        x = self._x_at(z)
         g = self.g_at(x) if g is None else g
         offsets = (step,) if step <= FINE_STEP else (step, -step)
         moves = {
@@ -158,10 +170,8 @@ class Problem:
         }
         moves = {row: to for row, to in moves.items() if np.any(to[0] != x[self.names[row]])}
         points = [{**x, self.names[row]: value} for row, to in moves.items() for value in to]
-        if (
-            self.executor and points and not self.limit_state.cheap
-        ):  # all at once, to share them out
-            shape = gradient.shape[1:]
+        if self.executor and points and not self.limit_state.cheap:
+            shape = gradient.shape[1:]  # all at once, to share them out
             moved = iter(
                 self.g_at({n: np.array([np.broadcast_to(p[n], shape) for p in points]) for n in x})
             )
@@ -175,9 +185,20 @@ class Problem:
         return g
 
     def _counted(self, g: Array, shape: tuple[int, ...]) -> Array:
-        g = floats(g) if np.shape(g) == shape else np.broadcast_to(g, shape).astype(float)
-        np.add.at(self.calls, self.cases, g.size // max(self.size, 1))
+        g = floats(g)
+        if g.shape != shape:
+            g, given = np.empty(shape), g
+            g[...] = given
+        if len(self.cases) == 1:
+            self.calls[self.cases[0]] += g.size
+        else:
+            np.add.at(self.calls, self.cases, g.size // max(self.size, 1))
         return g
+
+
+def _rows(z: Array) -> Array:
+    """One row for each variable; of a lone point, NumPy scalars, which beat arrays of one."""
+    return z.ravel() if z.shape[1:] == (1,) else z
 
 
 @attrs.frozen(eq=False)
@@ -200,7 +221,8 @@ class Lifetime:
     def as_task(self, cases: Array, executor: Executor | None) -> Lifetime:
         """Some cases, with a count of calls of their own."""
         some = self if len(cases) == self.problem.size else self.take(cases)
-        return attrs.evolve(some, problem=some.problem.detached(executor))
+        problem = some.problem.detached(executor)
+        return Lifetime(problem, some.processes, some.period, some.exposure, some.ages)
 
     def until(self, years: ArrayLike) -> Lifetime:
         return attrs.evolve(self, period=floats(years), problem=self.at(years))

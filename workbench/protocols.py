@@ -11,6 +11,8 @@ from workbench.arrays import Array
 from workbench.tails import convert_beta
 
 if TYPE_CHECKING:
+    from pathlib import Path
+
     from workbench.model.distribution import Distribution
     from workbench.problem import Lifetime, Problem
     from workbench.registry import Registry
@@ -21,7 +23,11 @@ TIME = "time"  # in a limit state, the age in years
 
 @runtime_checkable
 class LimitState(Protocol):
-    """g of named arrays that broadcast together. Failure is g <= 0; NaN is `undefined here`."""
+    """g of named arrays that broadcast together. Failure is g <= 0; NaN is `undefined here`.
+
+    With `differentiate(values, names)`, which gives g and its derivatives by name, it is spared
+    finite differences.
+    """
 
     @property
     def names(self) -> Collection[str]:
@@ -34,17 +40,9 @@ class LimitState(Protocol):
     def evaluate(self, values: Mapping[str, Array]) -> Array: ...
 
 
-@runtime_checkable
-class Differentiable(Protocol):
-    """A limit state with exact derivatives. Others get finite differences."""
-
-    def differentiate(
-        self, values: Mapping[str, Array], names: Collection[str]
-    ) -> tuple[Array, dict[str, Array]]:
-        """g, and its derivative by each of `names` that it depends on."""
-
-
 class Solver(Protocol):
+    """For trial values, the host takes `unchecked()` and `hasty()` from a solver that has them."""
+
     def solve(self, problem: Problem, registry: Registry) -> Solution: ...
 
 
@@ -52,6 +50,17 @@ class Rule(Protocol):
     """Turns loads in time into time-invariant problems for whichever solver it is handed."""
 
     def solve(self, lifetime: Lifetime, solver: Solver, registry: Registry) -> Solution: ...
+
+
+class VariableReader(Protocol):
+    @property
+    def keys(self) -> Collection[str]:
+        """All that it reads of a variable's table."""
+
+    def describe(
+        self, table: dict[str, Any], folder: Path, registry: Registry
+    ) -> tuple[dict[str, Any], Sequence[str]]:
+        """The table with a family's own parameters in place of `keys`, and any warnings."""
 
 
 @runtime_checkable

@@ -2,12 +2,12 @@
 
 from __future__ import annotations
 
-import copy
+import functools
 import inspect
 import pkgutil
 from collections.abc import Collection, Iterable, Mapping
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, cast
+from typing import TYPE_CHECKING, Any, NamedTuple, cast
 
 from workbench.discovery import Plugin, installed_plugins, local_plugin
 from workbench.errors import InputError, checked_table, located, unknown
@@ -50,8 +50,8 @@ class Registry:
 
     def branch(self) -> Registry:
         """A copy that keeps its own record of the plugins used."""
-        branch = copy.copy(self)
-        branch.used, branch.prefer = dict(self.used), dict(self.prefer)
+        branch = object.__new__(type(self))
+        vars(branch).update(vars(self), used=dict(self.used), prefer=dict(self.prefer))
         return branch
 
     def for_model(self, table: Any, model_file: str) -> Registry:
@@ -93,6 +93,9 @@ class Registry:
     def entries(self, kind: str) -> list[tuple[Plugin, Entry]]:
         return [(p, entry) for p in self.plugins for of, entry in p.entries if of == kind]
 
+    def provides(self, kind: str, name: str) -> bool:
+        return any((kind, name) in plugin.by_name for plugin in self.plugins)
+
     def set_aside(self, but: Collection[str] = ()) -> list[str]:
         broken = [plugin for plugin in self.plugins if plugin.problem not in ("", _DISABLED)]
         return [
@@ -110,7 +113,7 @@ class Registry:
         target = entry.target
         if isinstance(target, str):
             try:
-                target = pkgutil.resolve_name(target)
+                target = _imported(target)
             except Exception as error:
                 message = f"plugin {plugin.name!r} cannot load the {kind} {name!r}: {error}"
                 raise InputError(message) from error
@@ -121,38 +124,36 @@ class Registry:
         return target
 
     def options_of(self, kind: str, name: str) -> list[str]:
-        return list(inspect.signature(self.find(kind, name)).parameters)
+        return list(_options(self.find(kind, name)).names)
 
-    def build(self, kind: str, name: str, options: Mapping[str, Any]) -> Any:
-        """Call a target with its options, and with the model's `folder` if it takes one."""
+    def build(
+        self, kind: str, name: str, options: Mapping[str, Any], hints: Mapping[str, Any] = {}
+    ) -> Any:
+        """Call a target with its options, and with those of the `hints` that it has options for.
+
+        The model's `folder` is always among the hints.
+        """
         target = self.find(kind, name)
-        signature = inspect.signature(target)
-        if not any(p.kind is p.VAR_KEYWORD for p in signature.parameters.values()):
-            for option in options:
-                if option not in signature.parameters:
-                    raise unknown(f"option of the {kind} {name!r}:", option, signature.parameters)
-        if "folder" in signature.parameters:
-            options = {**options, "folder": self.folder}
-        try:
-            signature.bind(**options)
-        except TypeError as error:
-            raise InputError(f"the {kind} {name!r} is {error}.") from None
-        return target(**options)
-
-    def build_with_own(self, kind: str, name: str, options: Mapping[str, Any]) -> Any:
-        """As `build`, leaving out the options that the target does not have."""
-        own = self.options_of(kind, name)
-        return self.build(kind, name, {key: v for key, v in options.items() if key in own})
+        own = _options(target)
+        for option in options:
+            if option not in own.names and not own.any_name:
+                raise unknown(f"option of the {kind} {name!r}:", option, own.names)
+        given = {**{key: hints[key] for key in hints if key in own.names}, **options}
+        if "folder" in own.names:
+            given["folder"] = self.folder
+        for option in own.required:
+            if option not in given:
+                raise InputError(f"the {kind} {name!r} is missing a required argument: {option!r}.")
+        return target(**given)
 
     def solver(self, name: str, **hints: Any) -> Solver:
         """A solver for another plugin to build on. It gets the hints that it has options for."""
-        return cast("Solver", self.build_with_own("solver", name, hints))
+        return cast("Solver", self.build("solver", name, {}, hints))
 
     def _provider(self, kind: str, name: str) -> tuple[Plugin, Entry]:
-        entries = self.entries(kind)
-        providers = [(p, entry) for p, entry in entries if entry.name.casefold() == name]
+        providers = [(p, p.by_name[kind, name]) for p in self.plugins if (kind, name) in p.by_name]
         if not providers:
-            error = unknown(kind, name, (entry.name for _, entry in entries))
+            error = unknown(kind, name, (entry.name for _, entry in self.entries(kind)))
             if aside := [f"{p.name} ({p.problem})" for p in self.plugins if p.problem]:
                 error.message += f" Set aside: {'; '.join(aside)}."
             raise error
@@ -198,6 +199,29 @@ class Registry:
                 "this runs code on your machine. If you trust the file, pass --allow-code, or in "
                 "Python, allow_code=True."
             )
+
+
+class _Options(NamedTuple):
+    names: tuple[str, ...]
+    required: tuple[str, ...]
+    any_name: bool
+
+
+def _options(target: Any) -> _Options:
+    return (_options_of_class if isinstance(target, type) else _read_options)(target)
+
+
+def _read_options(target: Any) -> _Options:
+    every = inspect.signature(target).parameters.values()
+    named = [p for p in every if p.kind not in (p.VAR_KEYWORD, p.VAR_POSITIONAL)]
+    required = tuple(p.name for p in named if p.default is p.empty)
+    return _Options(
+        tuple(p.name for p in named), required, any(p.kind is p.VAR_KEYWORD for p in every)
+    )
+
+
+_options_of_class = functools.lru_cache(maxsize=128)(_read_options)
+_imported = functools.cache(pkgutil.resolve_name)
 
 
 def _clash(kind: str, name: str, plugins: list[str]) -> str:

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping
 from typing import Any
 
 import attrs
@@ -19,7 +19,7 @@ def per_case(value: object, size: int) -> Array:
     return array
 
 
-@attrs.frozen(eq=False)
+@attrs.frozen(eq=False, slots=False)
 class Solution:
     """Arrays with the case axis last; those by variable have the shape (variables, cases).
 
@@ -43,9 +43,9 @@ class Solution:
 
     def warn(self, where: ArrayLike, message: str | Callable[[int], str]) -> Solution:
         """Add a warning to the cases in a mask; a function words it for each case."""
-        cases = np.flatnonzero(np.broadcast_to(where, self.beta.shape))
-        if not cases.size:
+        if not np.count_nonzero(where):
             return self
+        cases = np.flatnonzero(np.broadcast_to(where, self.beta.shape))
         warnings = self.warnings.copy()
         if isinstance(message, str):
             warnings[cases] += per_case((message,), 1)
@@ -63,17 +63,21 @@ class Solution:
 
     def withheld(self, where: ArrayLike, message: str | Callable[[int], str]) -> Solution:
         """Take away every number of the cases in a mask, and say why."""
-        if not np.any(where):
+        if not np.count_nonzero(where):
             return self
         cases = np.flatnonzero(where)
         blank = Solution(np.full(len(cases), np.nan), warnings=self.warnings[cases])
         return self.updated(cases, blank).warn(where, message)
 
     def with_details(self, **details: Any) -> Solution:
-        return attrs.evolve(self, details={**self.details, **details})
+        return Solution(**{**vars(self), "details": {**self.details, **details}})
+
+    def without_points(self) -> Solution:
+        """For a result, which shows nothing of standard normal space."""
+        return Solution(**vars(self) | dict.fromkeys(("u", "normal", "other_points")))
 
     def take(self, cases: Array) -> Solution:
-        return Solution(**map_arrays(lambda array: array[..., cases], _fields(self)))
+        return Solution(**map_arrays(lambda array: array[..., cases], vars(self)))
 
     def updated(self, cases: Array, other: Solution) -> Solution:
         """This solution with `other` in place of the given cases."""
@@ -83,15 +87,17 @@ class Solution:
         return Solution.assemble(len(self.beta), [(rest, self.take(rest)), (cases, other)])
 
     @staticmethod
-    def assemble(size: int, parts: Sequence[tuple[Array, Solution]]) -> Solution:
-        """One solution from those of disjoint sets of cases. Cases left out have no answer."""
-        if len(parts) == 1 and np.array_equal(parts[0][0], np.arange(size)):
-            return parts[0][1]
-        fields = _assemble(size, [(cases, _fields(part)) for cases, part in parts])
-        warnings = per_case((), size)
+    def assemble(size: int, parts: Iterable[tuple[Array, Solution]]) -> Solution:
+        """One solution from those of disjoint sets of cases. Cases left out have no answer.
+
+        Each part is copied in as it comes, so an iterator needs only one in memory.
+        """
+        whole: dict[str, Any] = {}
         for cases, part in parts:
-            warnings[cases] = part.warnings
-        return Solution(**{"beta": np.full(size, np.nan), **(fields or {}), "warnings": warnings})
+            if len(cases) == size and (size == 1 or np.all(np.diff(cases) > 0)):
+                return part
+            whole = _with_part(whole or _unanswered(size), cases, vars(part), size)
+        return Solution(**whole or _unanswered(size))
 
 
 def map_arrays(function: Callable[[Array], Any], tree: Any) -> Any:
@@ -100,21 +106,25 @@ def map_arrays(function: Callable[[Array], Any], tree: Any) -> Any:
     return None if tree is None else function(tree)
 
 
-def _fields(solution: Solution) -> dict[str, Any]:
-    return attrs.asdict(solution, recurse=False)
+def _unanswered(size: int) -> dict[str, Any]:
+    return {"beta": np.full(size, np.nan), "warnings": per_case((), size)}
 
 
-def _assemble(size: int, parts: Sequence[tuple[Array, Any]]) -> Any:
-    parts = [(cases, part) for cases, part in parts if part is not None]
-    if not parts:
-        return None
-    if isinstance(parts[0][1], Mapping):
-        keys = dict.fromkeys(key for _, part in parts for key in part)
-        return {key: _assemble(size, [(c, part.get(key)) for c, part in parts]) for key in keys}
-    shape = map(max, zip(*(part.shape[:-1] for _, part in parts), strict=True))
-    numeric = all(part.dtype.kind == "f" for _, part in parts)
-    whole = np.full((*shape, size), np.nan if numeric else None)
-    for cases, part in parts:
-        index: Any = (*map(slice, part.shape[:-1]), cases)
-        whole[index] = part
+def _with_part(whole: Any, cases: Array, part: Any, size: int) -> Any:
+    """`whole` with the part written into it; it is made, or made anew, where that does not fit."""
+    if part is None:
+        return whole
+    if isinstance(part, Mapping):
+        whole = whole or {}
+        return whole | {k: _with_part(whole.get(k), cases, v, size) for k, v in part.items()}
+    blank = np.nan if part.dtype.kind == "f" else None
+    if whole is None:
+        whole = np.full((*part.shape[:-1], size), blank)
+    missing = [(0, max(n - has, 0)) for n, has in zip(part.shape, whole.shape, strict=True)]
+    if any(count for _, count in missing):
+        whole = np.pad(whole, missing, constant_values=np.nan)
+    if blank is None and whole.dtype != object:
+        whole = whole.astype(object)
+    index: Any = (*map(slice, part.shape[:-1]), cases)
+    whole[index] = part
     return whole

@@ -15,7 +15,7 @@ def test_lognormals_over_a_sweep_of_rho():
 
 def test_uniforms_have_the_known_normal_correlation():
     model = wb.Model("A - B", {"A": uniform(0, 1), "B": uniform(0, 2)}, correlation={"A.B": 0.6})
-    root = model.lifetime(np.array([0]), {}).problem.correlation.root[..., 0]
+    root = model.lifetime(np.array([0])).problem.correlation.root[..., 0]
     assert (root @ root)[0, 1] == pytest.approx(2 * np.sin(np.pi * 0.6 / 6), abs=1e-10)
 
 

@@ -88,5 +88,5 @@ def test_any_text_gives_a_number_or_a_refusal(tokens):
 
 
 def test_pieces_are_the_smooth_branches():
-    pieces = wb.Expression("1 + min(x, 2*abs(y))").pieces()
+    pieces = wb.Expression("1 + min(x, 2*abs(y))").pieces
     assert sorted(float(p.evaluate(AT)) for p in pieces) == pytest.approx([-2.8, 1.7, 4.8])

@@ -64,7 +64,7 @@ class Counting:
     [
         (wb.Model(SLOW, PAIR, {"m": 2}), {}),
         (standard("3 - U1"), {"solver": "monte-carlo"}),
-        (standard("b - U1", parameters={"b": np.linspace(1, 2, 40_000)}), {}),
+        (standard("b - U1", parameters={"b": np.linspace(1, 2, 100_000)}), {}),
     ],
 )
 def test_each_kind_of_work_is_spread(model, options):

@@ -53,7 +53,7 @@ def test_an_undefined_input_gives_an_undefined_margin(g):
 @pytest.mark.parametrize("name", ["portal-frame", "short-column", "slender-column"])
 def test_gradients_agree_with_wide_differences(name):
     model, cases = example(name), np.arange(3)
-    problem = model.lifetime(cases, model.values(cases)).problem
+    problem = model.lifetime(cases).problem
     u = np.random.default_rng(1).standard_normal((problem.dimension, 3))
     u[:, 0] *= 1e-12  # a step in proportion to a variable near zero would vanish
     _, gradient = problem.g_and_gradient(u)

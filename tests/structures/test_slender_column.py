@@ -95,7 +95,7 @@ def test_capacity_falls_with_length_and_rises_with_steel():
 
 def test_the_far_tails_have_a_margin():
     model, cases = example("slender-column"), np.arange(6)
-    problem = model.lifetime(cases, model.values(cases)).problem
+    problem = model.lifetime(cases).problem
     u = 8 * np.random.default_rng(0).standard_normal((problem.dimension, 400, 6))
     assert np.isfinite(problem.g(u)).all()
 

@@ -18,6 +18,7 @@ from workbench.model.model import Model, checked_model
 from workbench.present.outcome import Outcome, plain, shortened
 from workbench.present.page import Page
 from workbench.present.tables import comparison_page
+from workbench.progress import counted, progress_bar
 from workbench.protocols import Rule, Solver
 
 if TYPE_CHECKING:
@@ -51,10 +52,11 @@ def compare(
         elif model.design.resistance is not None:
             held = chosen_codes(model, [model.design.resistance])[0].in_folder(model.source)
     weights = case_weights(model)
-    results = {
-        choice.label: design_to_code(Analysis(model, solver, rule, options), choice, held)
-        for choice in choices
-    }
+    with progress_bar("Codes", len(choices) > 1) as show:
+        results = {
+            choice.label: design_to_code(Analysis(model, solver, rule, options), choice, held)
+            for choice in counted(choices, show)
+        }
     return Comparison(model, results, weights, held.label if held else None)
 
 
@@ -101,7 +103,10 @@ class Comparison(Outcome, Mapping[str, Result]):
 
     def rows(self) -> list[dict[str, Any]]:
         """One plain dict for each code and case."""
-        return [row for result in self.values() for row in result.iter_rows()]
+        return list(self.iter_rows())
+
+    def iter_rows(self) -> Iterator[dict[str, Any]]:
+        return (row for result in self.values() for row in result.iter_rows())
 
     def summary(self) -> list[dict[str, Any]]:
         """One plain dict for each code. Its statistics are None unless every case has an answer."""

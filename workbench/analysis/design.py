@@ -59,9 +59,9 @@ def design(
 
 def design_for_beta(analysis: Analysis, target: float) -> Result:
     name, start = _design_parameter(analysis.model)
-    found, parts = np.full(len(start), np.nan), []
-    trial = analysis.unchecked()
-    for cases in analysis.chunks():
+    found, trial = np.full(len(start), np.nan), analysis.unchecked()
+
+    def designed(cases: Array) -> tuple[Array, Solution]:
         # Trial values far from the target need no global search, if the one found stands it.
         hasty, open_cases = trial.hasty(), cases
         if hasty is not trial:
@@ -72,8 +72,9 @@ def design_for_beta(analysis: Analysis, target: float) -> Result:
                 open_cases = np.setdiff1d(cases, rooted[np.abs(beta - target) < _SAME_BETA])
         if open_cases.size:
             found[open_cases] = _reaching(target, trial, open_cases, name, start)
-        parts += _solved(analysis, cases, name, found)
-    solution = Solution.assemble(len(start), parts)
+        return _solved(analysis, cases, name, found)
+
+    solution = analysis.gathered(designed)
     missed = ~(np.abs(solution.beta - target) <= _BETA_TOLERANCE + 3 * _noise(solution))
     found[missed] = np.nan
     solution = solution.withheld(
@@ -108,16 +109,21 @@ def design_to_code(
         )
     name, start = _design_parameter(analysis.model)
     checker = CodeChecker(analysis.model, choice, analysis.registry, resistance)
-    found, parts = np.full(len(start), np.nan), []
-    governing = np.full(len(start), None)
+    found, governing = np.full(len(start), np.nan), np.full(len(start), None)
     unconfirmed: dict[str, None] = {}
-    for cases in analysis.chunks():
+    doubts: dict[str, None] = {}
+    target = None
 
-        def margin(values: Array, some: Array, cases: Array = cases) -> Array:
+    def designed(cases: Array) -> tuple[Array, Solution]:
+        nonlocal target
+
+        def margin(values: Array, some: Array) -> Array:
             return floats(checker.margins(cases[some], {name: values})[0].min(axis=0))
 
         at_start, check = checker.margins(cases, {name: start[cases]})
-        unconfirmed |= dict.fromkeys(check.unconfirmed)
+        target = check.target
+        unconfirmed.update(dict.fromkeys(check.unconfirmed))
+        doubts.update(dict.fromkeys(check.warnings))
         found[cases] = find_roots(margin, start[cases])
         rooted = np.isfinite(found[cases])
         values = np.where(rooted, found[cases], start[cases])
@@ -129,12 +135,13 @@ def design_to_code(
         zero = rooted & (np.abs(margins.min(axis=0)) <= 1e-4 * scale)
         found[cases[~zero]] = np.nan
         governing[cases[zero]] = labels[zero]
-        parts += _solved(analysis, cases, name, found, checker.characteristic)
-    solution = Solution.assemble(len(start), parts).with_details(code_combination=governing)
+        return _solved(analysis, cases, name, found, checker.characteristic)
+
+    solution = analysis.gathered(designed).with_details(code_combination=governing)
     solution = solution.warn(
         np.isnan(found), f"No value of {name} was found that makes the code's worst margin zero."
     )
-    for message in check.warnings:
+    for message in doubts:
         solution = solution.warn(True, message)
     if unconfirmed:
         solution = solution.warn(True, f"{UNCONFIRMED} {choice.label}: {'; '.join(unconfirmed)}.")
@@ -142,7 +149,7 @@ def design_to_code(
         _noting_sign(solution, name, found, start),
         {name: found},
         code=choice.label,
-        target=check.target,
+        target=target,
         unconfirmed=tuple(unconfirmed),
     )
 
@@ -175,9 +182,11 @@ def _solved(
     name: str,
     found: Array,
     of_code: Characteristics | None = None,
-) -> list[tuple[Array, Solution]]:
+) -> tuple[Array, Solution]:
     cases = cases[np.isfinite(found[cases])]
-    return [(cases, analysis.answer(cases, {name: found[cases]}, of_code))] if cases.size else []
+    if not cases.size:
+        return cases, Solution(np.empty(0))
+    return cases, analysis.answer(cases, {name: found[cases]}, of_code)
 
 
 def _noting_sign(solution: Solution, name: str, found: Array, start: Array) -> Solution:

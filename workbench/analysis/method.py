@@ -42,8 +42,8 @@ class Method:
         known = list(HOST_OPTIONS)
         for kind, choice in choices.items():
             if isinstance(choice, str):
-                known += registry.options_of(kind, choice)
-                choices[kind] = registry.build_with_own(kind, choice, options)
+                known += registry.options_of(kind, choice) if options else []
+                choices[kind] = registry.build(kind, choice, {}, options)
             elif isinstance(choice, type) or not hasattr(choice, "solve"):
                 raise InputError(
                     f"expected a name, or an object with solve(), not {choice!r}.", kind
@@ -59,10 +59,14 @@ class Method:
 
     def __call__(self, lifetime: Lifetime) -> Solved:
         solution = _noting_guessed_tails(lifetime, self._under_rule(lifetime))
-        g = lifetime.problem.limit_state
+        problem = lifetime.problem
+        g = problem.limit_state
         if isinstance(g, System) and self.uses_solver and hasattr(self.solver, "combine"):
             modes = {
-                name: self._under_rule(lifetime, limit_state=mode) for name, mode in g.modes.items()
+                name: self._under_rule(
+                    attrs.evolve(lifetime, problem=problem.replace(limit_state=mode))
+                )
+                for name, mode in g.modes.items()
             }
             solution = self.solver.combine(solution, modes, g.cut_sets).warn(
                 len(lifetime.processes) > 1,
@@ -74,12 +78,19 @@ class Method:
                 solution = solution.warn(
                     True, f"g could not be evaluated at {count} point(s): {reason}"
                 )
-        return Solved(solution, lifetime.problem.calls, self.registry.used)
+        return Solved(solution, problem.calls, self.registry.used)
 
-    def _under_rule(self, lifetime: Lifetime, **changes: Any) -> Solution:
-        lifetime = attrs.evolve(lifetime, problem=lifetime.problem.replace(**changes))
-        with np.errstate(all="ignore"):
-            return self.rule.solve(lifetime, self.solver, self.registry)
+    @np.errstate(all="ignore")
+    def _under_rule(self, lifetime: Lifetime) -> Solution:
+        solution = self.rule.solve(lifetime, self.solver, self.registry)
+        if not isinstance(solution, Solution) or np.shape(solution.beta) != (
+            lifetime.problem.size,
+        ):
+            raise InputError(
+                f"{name_of(self.solver)} under {name_of(self.rule)} must give a workbench.Solution "
+                f"with one beta for each case, not {solution!r:.80}."
+            )
+        return solution
 
 
 def name_of(choice: object) -> str:

@@ -2,14 +2,16 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Mapping
+import itertools
+import operator
+from collections.abc import Iterable, Iterator, Mapping
 from typing import TYPE_CHECKING, Any
 
 import attrs
 import numpy as np
 from scipy.special import ndtr
 
-from workbench.arrays import Array, floats
+from workbench.arrays import Array, chunks, floats
 from workbench.model.model import Model
 from workbench.present.outcome import Outcome, plain
 from workbench.present.page import Page
@@ -20,6 +22,8 @@ from workbench.tails import convert_beta
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
+
+_ROWS_AT_ONCE = 1024
 
 
 @attrs.frozen(eq=False, repr=False)
@@ -37,6 +41,7 @@ class Result(Outcome):
     code: str | None = None
     target: Target | None = None
     unconfirmed: tuple[str, ...] = ()
+    asked: tuple[str, ...] = ()  # the options switched on, whose details a page always shows
 
     @property
     def beta(self) -> Any:
@@ -121,26 +126,33 @@ class Result(Outcome):
         return result_page(self)
 
     def iter_rows(self) -> Iterator[dict[str, Any]]:
-        solution, size = self._solution, len(self._beta)
-        columns = {
-            "label": self.model.cases.labels(np.arange(size)),
+        everything = {
             "parameters": self._parameters,
             "period": self._period,
             "beta": self._beta,
-            "beta_annual": convert_beta(self._beta, self._period, 1.0) if self.code else None,
-            "pf": ndtr(-self._beta),
-            "cov": solution.cov,
-            "converged": ~np.isnan(self._beta),
-            "calls": self._calls,
-            "alpha": self._by_variable(solution.alpha) or None,
-            "design_point": self._by_variable(solution.design_point) or None,
-            **solution.details,
         }
-        present = {key: column for key, column in columns.items() if column is not None}
         code = {"code": self.code} if self.code else {}
-        for case in range(size):
-            row = {key: _plain_case(column, case) for key, column in present.items()}
-            yield code | row | {"warnings": list(dict.fromkeys(solution.warnings[case]))}
+        for cases in chunks(np.arange(len(self._calls)), _ROWS_AT_ONCE):
+            solution, given = (
+                self._solution.take(cases),
+                map_arrays(operator.itemgetter(cases), everything),
+            )
+            beta = given["beta"]
+            columns = {
+                "label": self.model.cases.labels(cases),
+                **given,
+                "beta_annual": convert_beta(beta, given["period"], 1.0) if self.code else None,
+                "pf": ndtr(-beta),
+                "cov": solution.cov,
+                "converged": ~np.isnan(beta),
+                "calls": self._calls[cases],
+                "alpha": self._by_variable(solution.alpha) or None,
+                "design_point": self._by_variable(solution.design_point) or None,
+                **solution.details,
+            }
+            present = {key: column for key, column in columns.items() if column is not None}
+            for row, warnings in zip(_by_case(present), solution.warnings, strict=False):
+                yield code | row | {"warnings": list(dict.fromkeys(warnings))}
 
     def __repr__(self) -> str:
         warnings = "".join(f"\n  warning: {warning}" for warning in self.warnings[:10])
@@ -164,9 +176,21 @@ class Result(Outcome):
         return np.array(array).reshape(shape) if shape else np.asarray(array).item()
 
 
-def _plain_case(column: Any, case: int) -> Any:
-    return plain(map_arrays(lambda array: array[case], column))
+def _by_case(column: Any) -> Iterable[Any]:
+    """The plain values of an array, or of a table of arrays, case after case."""
+    if isinstance(column, Mapping):
+        cases = (
+            zip(*map(_by_case, column.values()), strict=False) if column else itertools.repeat(())
+        )
+        return (dict(zip(column, values, strict=True)) for values in cases)
+    if column is None:
+        return itertools.repeat(None)
+    all_plain = column.dtype.kind in "bif" and np.isfinite(column).all()
+    return column.tolist() if all_plain else map(plain, column)
 
 
 def case_columns(values: Mapping[str, Array], size: int) -> dict[str, Array]:
-    return {name: np.broadcast_to(floats(value), (size,)) for name, value in values.items()}
+    return {
+        name: floats(v).reshape(1) if size == 1 else np.broadcast_to(floats(v), (size,))
+        for name, v in values.items()
+    }

@@ -3,7 +3,8 @@
 from __future__ import annotations
 
 import copy
-from collections.abc import Iterator, Mapping
+import math
+from collections.abc import Callable, Mapping
 from typing import Any
 
 import attrs
@@ -18,14 +19,14 @@ from workbench.errors import InputError, located
 from workbench.executing import takes_executor
 from workbench.model.model import Model, checked_model
 from workbench.problem import Lifetime
-from workbench.progress import progress_bar
+from workbench.progress import counted, progress_bar
 from workbench.protocols import Executor, Rule, Solver
 from workbench.solution import Solution
 
 DEFAULT_SOLVER = "form"
 DEFAULT_RULE = "rackwitz-fiessler"
-_TASKS_PER_CHUNK = 16
-_VALUES_PER_TASK = 2**15  # cases times variables; small enough to stay in the processor's cache
+_TASKS_PER_CHUNK = 12
+_VALUES_PER_TASK = 40_000  # cases times variables; small enough to stay in the processor's cache
 
 
 @takes_executor
@@ -42,8 +43,7 @@ def solve(
     `sensitivities=True` adds beta's derivatives and the partial factors to the result's details.
     """
     analysis = Analysis(checked_model(model, period), solver, rule, options)
-    parts = [(cases, analysis.answer(cases)) for cases in analysis.chunks()]
-    return analysis.result(Solution.assemble(model.cases.size, parts))
+    return analysis.result(analysis.gathered(lambda cases: (cases, analysis.answer(cases))))
 
 
 class Analysis:
@@ -59,34 +59,41 @@ class Analysis:
         self.calls = np.zeros(model.cases.size, dtype=int)
         executor: Executor | None = options.get("executor")
         self._executor = executor if executor and executor.workers > 1 else None
+        self._asked = tuple(name for name, value in options.items() if value is True)
         self._sensitivities = options.get("sensitivities", False)
         if not isinstance(self._sensitivities, bool):
             raise InputError("must be true or false.", "sensitivities")
 
     def unchecked(self) -> Analysis:
-        """For trial values whose warnings nobody reads: with the solver's `check` option off."""
-        return self._switched("check", True, False)
+        """For trial values whose warnings nobody reads."""
+        return self._with_solver("unchecked")
 
     def hasty(self) -> Analysis:
-        """For a first guess that a full analysis confirms: with the solver's `search` local."""
-        return self._switched("search", "global", "local")
+        """For a first guess that a full analysis confirms."""
+        return self._with_solver("hasty")
 
-    def _switched(self, option: str, usual: Any, other: Any) -> Analysis:
-        """The very same analysis where the solver has no such option."""
-        solver: Any = self.method.solver
-        if not attrs.has(type(solver)) or getattr(solver, option, None) != usual:
+    def _with_solver(self, variant: str) -> Analysis:
+        """The very same analysis where the solver has no such variant, or is it already."""
+        solver = getattr(self.method.solver, variant, lambda: self.method.solver)()
+        if solver == self.method.solver:
             return self
         trial = copy.copy(self)
-        trial.method = attrs.evolve(self.method, solver=attrs.evolve(solver, **{option: other}))
+        trial.method = attrs.evolve(self.method, solver=solver)
         return trial
 
-    def chunks(self) -> Iterator[Array]:
+    def chunks(self) -> list[Array]:
         """As many cases as are held in memory at once."""
         size = _TASKS_PER_CHUNK * (_VALUES_PER_TASK // len(self.model.variables))
-        return chunks(np.arange(self.model.cases.size), size)
+        return list(chunks(np.arange(self.model.cases.size), size))
+
+    def gathered(self, answer: Callable[[Array], tuple[Array, Solution]]) -> Solution:
+        """`answer` takes a chunk, and gives the cases that it solved and their solution."""
+        every = self.chunks()
+        with progress_bar("Sweep", len(every) > 1) as show:
+            return Solution.assemble(self.model.cases.size, map(answer, counted(every, show)))
 
     def solve(self, cases: Array, fixed: Mapping[str, Array] | None = None) -> Solution:
-        lifetime = self.model.lifetime(cases, self.model.values(cases, fixed))
+        lifetime = self.model.lifetime(cases, fixed)
         solution, calls = self.solve_lifetime(lifetime)
         np.add.at(self.calls, cases, calls)
         return solution
@@ -94,7 +101,8 @@ class Analysis:
     def solve_lifetime(self, lifetime: Lifetime) -> tuple[Solution, Array]:
         """Several tasks are spread over the executor; a single one spreads its own calls."""
         size, dimension = lifetime.problem.size, lifetime.problem.dimension
-        at_once = getattr(self.method.rule, "cases_at_once", _VALUES_PER_TASK // dimension)
+        most = getattr(self.method.rule, "cases_at_once", max(_VALUES_PER_TASK // dimension, 1))
+        at_once = math.ceil(size / math.ceil(size / most)) if size else 1  # of one size
         pieces = list(chunks(np.arange(size), at_once))
         spread = self._executor if len(pieces) > 1 else None
         own = None if spread else self._executor
@@ -108,7 +116,8 @@ class Analysis:
                 self.registry.used.update(solved.plugins)
                 show(len(parts) / len(pieces))
         solution = Solution.assemble(size, parts)
-        silent = np.isnan(solution.beta) & ~solution.warnings.astype(bool)
+        silent = np.isnan(solution.beta)
+        silent[silent] = ~solution.warnings[silent].astype(bool)
         return solution.warn(silent, f"The solver {self.solver_name} gave no answer."), calls
 
     def answer(
@@ -120,13 +129,15 @@ class Analysis:
         """The solution to report, as against one for a trial value."""
         solution = self.solve(cases, fixed)
         if self._sensitivities:
-            return explained(self, cases, fixed or {}, solution, of_code)
-        return solution
+            solution = explained(self, cases, fixed or {}, solution, of_code)
+        return solution.without_points()
 
     def with_model_warnings(self, solution: Solution) -> Solution:
-        installed = {plugin.name for plugin in installed_plugins()}
-        for line in self.registry.set_aside(but=installed):
-            solution = solution.warn(True, f"The {line}")
+        if self.registry.set_aside():
+            for line in self.registry.set_aside(
+                but=[plugin.name for plugin in installed_plugins()]
+            ):
+                solution = solution.warn(True, f"The {line}")
         for line in self.model.warnings:
             solution = solution.warn(True, line)
         for name in self.model.unused:
@@ -148,5 +159,6 @@ class Analysis:
             solution=self.with_model_warnings(solution),
             parameters=case_columns(values, size),
             calls=self.calls,
+            asked=self._asked,
             **fields,
         )

@@ -70,7 +70,7 @@ def year_by_year(
 def _first_failures(analysis: Analysis, cases: Array, ends: Array) -> list[Solution]:
     """For each year, the probability that the first failure falls in it, as a beta."""
     model = analysis.model
-    lifetime = model.lifetime(cases, model.values(cases))
+    lifetime = model.lifetime(cases)
     with located(source=model.source), np.errstate(all="ignore"):
         if hasattr(analysis.method.rule, "first_failures"):
             return list(analysis.method.rule.first_failures(lifetime, ends, analysis.registry))

@@ -59,14 +59,14 @@ def plugin_options(command: Command) -> Command:
     return command
 
 
-def registry_from(arguments: dict[str, Any], for_model: bool = False) -> wb.Registry:
+def registry_from(arguments: dict[str, Any]) -> wb.Registry:
     """Takes the plugin options out of a command's arguments."""
-    prefer = assignments("--prefer", arguments.pop("prefer", ()))
-    files, disable = arguments.pop("files", ()), arguments.pop("disable", ())
-    allow_code = arguments.pop("allow_code", False)
-    if for_model:
-        return wb.Registry(files, allow_code=allow_code).overriding(prefer, disable)
-    return wb.Registry(files, prefer, disable, allow_code)
+    files, allow_code = arguments.pop("files", ()), arguments.pop("allow_code", False)
+    return wb.Registry(files, *_choices_from(arguments), allow_code)
+
+
+def _choices_from(arguments: dict[str, Any]) -> tuple[dict[str, Any], tuple[str, ...]]:
+    return assignments("--prefer", arguments.pop("prefer", ())), arguments.pop("disable", ())
 
 
 def prepared(
@@ -77,8 +77,9 @@ def prepared(
     **chosen: Any,
 ) -> tuple[wb.Model, dict[str, Any]]:
     """The model with the command line's changes, and the keywords for its analysis."""
+    choices = _choices_from(chosen)
     loaded = (
-        wb.load(model, registry=registry_from(chosen, for_model=True))
+        wb.load(model, registry=registry_from(chosen).overriding(*choices))
         .with_parameters(**assignments("--set", settings))
         .with_period(period)
     )

@@ -28,6 +28,9 @@ class Workbench(click.Group):
         except InputError as error:
             complain(f"error: {error}")
             ctx.exit(2)
+        except KeyboardInterrupt:
+            complain("Interrupted.")
+            ctx.exit(130)
 
     def get_command(self, ctx: click.Context, cmd_name: str) -> click.Command | None:
         if cmd_name in self.commands or cmd_name not in self._provided():
@@ -49,7 +52,7 @@ class Workbench(click.Group):
 def main() -> None:
     """Structural reliability from a model file.
 
-    Exit status: 0 done, 1 some case got no answer, 2 bad input.
+    Exit status: 0 done, 1 some case got no answer, 2 bad input, 130 interrupted.
     """
 
 

@@ -2,22 +2,21 @@
 
 from __future__ import annotations
 
-import csv
 import functools
 import io
-import json
 import sys
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Sequence
 from pathlib import Path
 from typing import Any
 
 import click
 
+from workbench.cli.export import export
 from workbench.errors import InputError, located, unknown
 from workbench.present.outcome import Outcome, shortened
+from workbench.progress import progress_bar
 from workbench.text import printable, write_file
 
-JSON_FORMAT = 1
 _FILE = click.Path(path_type=Path)
 _PLOT_SUFFIXES = (".png", ".svg", ".pdf", ".jpg", ".jpeg", ".eps")
 
@@ -46,12 +45,15 @@ def prints_outcome(
                 raise InputError("choose --json or --csv, not both.")
             _check_target("--plot", plot, _PLOT_SUFFIXES)
             _check_target("--report", report, (".html", ".htm"))
-            outcome = command(**arguments)
+            with progress_bar("Working"):
+                outcome = command(**arguments)
             _print(outcome, as_json, as_csv)
-            if plot:
-                _save_plot(outcome, plot)
-            if report:
-                outcome.report(report)
+            with progress_bar("Drawing"):
+                drawn = not plot or _save_plot(outcome, plot)
+                if report:
+                    outcome.report(report)
+            if not drawn:
+                complain(f"warning: there is nothing to plot; {plot} was not written.")
             if not outcome.complete:
                 sys.exit(1)
 
@@ -65,32 +67,12 @@ def complain(message: str) -> None:
 
 
 def _print(outcome: Outcome, as_json: bool, as_csv: bool) -> None:
-    if as_json:
-        whole = {"format": JSON_FORMAT, "results": outcome.rows(), **outcome.about()}
-        whole |= {"warnings": list(outcome.warnings), "plugins": dict(outcome.plugins)}
-        click.echo(json.dumps(whole, allow_nan=False))
-    elif as_csv:
-        _print_csv(outcome.records())
-    else:
+    if not as_json and not as_csv:
         outcome.page().print()
-    if as_json or as_csv:
-        for warning in shortened(outcome.warnings):
-            complain(f"warning: {warning}")
-
-
-def _print_csv(records: Sequence[Mapping[str, Any]]) -> None:
-    columns = list(dict.fromkeys(key for record in records for key in record))
-    writer = csv.writer(sys.stdout, lineterminator="\n")
-    writer.writerow(map(_as_text, columns))
-    writer.writerows([_as_text(record.get(column)) for column in columns] for record in records)
-
-
-def _as_text(cell: Any) -> Any:
-    """A spreadsheet would run text that starts like a formula."""
-    if not isinstance(cell, str):
-        return cell
-    text = printable(cell)
-    return f"'{text}" if text.lstrip().startswith(("=", "+", "-", "@")) else text
+        return
+    export(outcome, as_json)
+    for warning in shortened(outcome.warnings):
+        complain(f"warning: {warning}")
 
 
 def _check_target(flag: str, path: Path | None, suffixes: Sequence[str]) -> None:
@@ -102,10 +84,10 @@ def _check_target(flag: str, path: Path | None, suffixes: Sequence[str]) -> None
             raise InputError(f"the folder {path.parent} does not exist.")
 
 
-def _save_plot(outcome: Outcome, path: Path) -> None:
+def _save_plot(outcome: Outcome, path: Path) -> bool:
     figures, image = outcome.figures(), io.BytesIO()
     if not figures:
-        complain(f"warning: there is nothing to plot; {path} was not written.")
-        return
+        return False
     figures[0].savefig(image, format=path.suffix[1:].casefold(), dpi=150)
     write_file(path, image.getvalue())
+    return True

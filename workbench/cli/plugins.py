@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import re
 import string
+import tempfile
 from pathlib import Path
 from typing import Any
 
@@ -74,12 +75,15 @@ def new(name: str, kind: str) -> None:
     words = {"name": name, "package": package, "kind": kind.replace("-", " ")}
     words["hook"] = HOOK_OF_KIND[words["kind"]]
     words["entry"] = string.Template(_template(f"{kind}-entry").rstrip()).substitute(words)
+    if Path(name).exists():
+        raise InputError(f"cannot create {name}: it exists.")
     try:
-        Path(name).mkdir()
-        for path, template in files.items():
-            target = Path(name, path)
-            target.parent.mkdir(exist_ok=True)
-            target.write_text(string.Template(_template(template)).substitute(words), "utf-8")
+        with tempfile.TemporaryDirectory(dir=".") as scratch:  # all or nothing
+            for path, template in files.items():
+                target = Path(scratch, name, path)
+                target.parent.mkdir(parents=True, exist_ok=True)
+                target.write_text(string.Template(_template(template)).substitute(words), "utf-8")
+            Path(scratch, name).rename(name)
     except OSError as error:
         raise InputError(f"cannot create {name}: {error.strerror}.") from None
     click.echo(f"Wrote {name}/. Next:\n  pip install -e ./{name}\n  workbench plugins check {name}")

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import functools
 import math
 from collections.abc import Collection, Mapping
 from typing import Any
@@ -53,12 +54,12 @@ class Cases:
                 axes.append(read_axis(name, spec))
         return cls(tuple(axes))
 
-    @property
+    @functools.cached_property
     def shape(self) -> tuple[int, ...]:
         """That of a result's arrays: () for a single case."""
         return (math.prod(axis.length for axis in self.axes),) if self.axes else self.aligned_shape
 
-    @property
+    @functools.cached_property
     def size(self) -> int:
         return math.prod(self.shape)
 

@@ -1,17 +1,21 @@
-"""Expressions on arrays, with exact derivatives by reverse accumulation."""
+"""Expressions on arrays, and the ways to take them apart."""
 
 from __future__ import annotations
 
+import functools
 import numbers
 from collections.abc import Collection, Mapping
 from typing import Any
 
 import numpy as np
 
-from workbench.arrays import Array, floats
+from workbench.arrays import Array
 from workbench.errors import InputError, unknown
-from workbench.model.operations import COMPARISONS, OPERATIONS
+from workbench.model.operations import COMPARISONS
 from workbench.model.parser import Step, parse
+from workbench.model.tape import Tape
+
+_MOST_PIECES = 64
 
 
 class Expression:
@@ -26,6 +30,9 @@ class Expression:
 
     def __repr__(self) -> str:
         return f"Expression({self.text!r})"
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return Expression, (self.text, self.steps)
 
     @classmethod
     def of(cls, value: object) -> Expression:
@@ -59,50 +66,22 @@ class Expression:
         return self
 
     def evaluate(self, values: Mapping[str, Array]) -> Array:
-        return floats(self._forward(values)[-1])
+        return self._tape.value(values)
 
     def differentiate(
         self, values: Mapping[str, Array], names: Collection[str]
     ) -> tuple[Array, dict[str, Array]]:
-        results = self._forward(values)
-        varies: list[bool] = []
-        for operation, arguments, leaf in self.steps:
-            varies.append(any(varies[i] for i in arguments) if operation else leaf in names)
-        branches = any(step.operation in ("min", "max", "where") for step in self.steps)
-        adjoints: dict[int, Any] = {len(results) - 1: 1.0}
-        gradient: dict[str, Array] = {}
-        with np.errstate(all="ignore"):
-            for place in reversed(range(len(results))):
-                if place not in adjoints or not varies[place]:
-                    continue
-                adjoint = adjoints.pop(place)
-                operation, arguments, leaf = self.steps[place]
-                if isinstance(leaf, str):
-                    gradient[leaf] = gradient[leaf] + adjoint if leaf in gradient else adjoint
-                    continue
-                inputs = [results[i] for i in arguments]
-                for i, partial in zip(arguments, OPERATIONS[operation].partials, strict=True):
-                    if partial and varies[i]:
-                        share = adjoint * partial(results[place], *inputs)
-                        if branches:  # the branch not taken may be undefined
-                            share = np.where(adjoint == 0, 0.0, share)
-                        adjoints[i] = adjoints[i] + share if i in adjoints else share
-        return floats(results[-1]), gradient
+        return self._tape.value_and_gradient(values, names)
 
-    def _forward(self, values: Mapping[str, Array]) -> list[Any]:
-        results: list[Any] = []
-        with np.errstate(all="ignore"):
-            for operation, arguments, leaf in self.steps:
-                if operation:
-                    results.append(OPERATIONS[operation].apply(*[results[i] for i in arguments]))
-                else:
-                    results.append(floats(values[leaf] if isinstance(leaf, str) else leaf))
-        return results
+    @functools.cached_property
+    def _tape(self) -> Tape:
+        return Tape(self.steps)
 
-    def pieces(self, most: int = 64) -> list[Expression]:
-        """The smooth formulas between which min, max, abs and where switch; at most `most`."""
+    @functools.cached_property
+    def pieces(self) -> list[Expression]:
+        """The smooth formulas between which min, max, abs and where switch."""
         pending, smooth = [self], list[Expression]()
-        while pending and len(smooth) < most:
+        while pending and len(smooth) < _MOST_PIECES:
             expression = pending.pop()
             choices = expression.choices()
             pending += choices

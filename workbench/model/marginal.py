@@ -31,8 +31,6 @@ def find_family(dist: Any, registry: Registry) -> Family:
         if member:
             raise InputError(f"write {name!r} without {'.' + member!r}.")
         return target if isinstance(target, Family) else Family.of(target)
-    if not callable(target):
-        raise InputError('name a family, as in { dist = "gumbel", data = "wind.csv" }.')
     return cast(Family, target(member))
 
 
@@ -102,7 +100,7 @@ def build_parent(family: Family, numbers: Mapping[str, Array]) -> Distribution:
 
 
 def _std(numbers: Mapping[str, Array], mean: Array) -> Array:
-    return numbers["std"] if "std" in numbers else floats(numbers["cov"] * np.abs(mean))
+    return numbers["std"] if "std" in numbers else numbers["cov"] * np.abs(mean)
 
 
 def _mean_from_fractile(

@@ -99,7 +99,7 @@ class Model:
             with located("existing"):
                 self.existing = self._read_existing(existing, known)
             self._declared = (*self.variables.values(), *self.existing.variables.values())
-            for name in set(self.unused) - given.keys():
+            for name in set(self._unused()) - given.keys():
                 if meant := difflib.get_close_matches(name, self.parameters, n=1):
                     message = f"nothing in the model uses it. Did you mean {meant[0]!r}?"
                     raise InputError(
@@ -116,27 +116,12 @@ class Model:
         return [*self.cases.names, *self.parameters]
 
     @property
-    def unused(self) -> list[str]:
-        """Parameters that vary from case to case to no effect, as a misspelt one does."""
-        formulas: list[Any] = [
-            *(self.limit_state, self.period, self.design.check or self.period),
-            *self.parameters.values(),
-            *self.correlation.values(),
-            *(number for spell in (self.exposure or {}).values() for number in spell.values()),
-            *self._declared,
-            *self.existing.margins,
-        ]
-        used = {name for formula in formulas for name in formula.names} | {self.design.weight}
-        return [name for name in self.cases.names if name not in used]
-
-    @property
     def warnings(self) -> list[str]:
-        """What reading and fitting the variables' data files brought up."""
+        """What the plugins brought up that read the variables' data."""
         return [f"{name}: {text}" for name, v in self.variables.items() for text in v.warnings]
 
     def loads_in_time(self) -> list[str]:
-        first = np.arange(1)
-        return list(self.lifetime(first, self.values(first)).processes)
+        return list(self.lifetime(np.arange(1)).processes)
 
     def with_parameters(self, /, **values: Any) -> Model:
         """Numbers, expressions or arrays in place of parameters. Arrays vary together."""
@@ -213,8 +198,11 @@ class Model:
                     bound[name] = variable.bind(values)
         return bound
 
-    def lifetime(self, cases: Array, values: dict[str, Array]) -> Lifetime:
+    def lifetime(self, cases: Array, fixed: Mapping[str, Array] | None = None) -> Lifetime:
         """The given cases, ready for a combination rule."""
+        if not fixed and self._ready and cases.tolist() == self._ready.problem.cases.tolist():
+            return self._ready
+        values = self.values(cases, fixed)
         bound = self.bind(cases, values)
         marginals = {name: variable.distribution for name, variable in bound.items()}
         with self._blaming(cases):
@@ -243,8 +231,24 @@ class Model:
         """Impossible numbers are refused now; in a large sweep, the rest when they are solved."""
         size = self.cases.size
         cases = np.linspace(0, size - 1, min(size, _CASES_CHECKED_AT_ONCE)).astype(int)
-        self.lifetime(cases, self.values(cases))
+        self._ready: Lifetime | None = None
+        lifetime = self.lifetime(cases)
+        self._ready = lifetime if len(cases) == size else None
+        self.unused = self._unused()
         return self
+
+    def _unused(self) -> list[str]:
+        """Parameters that vary from case to case to no effect, as a misspelt one does."""
+        formulas: list[Any] = [
+            *(self.limit_state, self.period, self.design.check or self.period),
+            *self.parameters.values(),
+            *self.correlation.values(),
+            *(number for spell in (self.exposure or {}).values() for number in spell.values()),
+            *self._declared,
+            *self.existing.margins,
+        ]
+        used = {name for formula in formulas for name in formula.names} | {self.design.weight}
+        return [name for name in self.cases.names if name not in used]
 
     @contextmanager
     def _blaming(self, cases: Array) -> Iterator[None]:

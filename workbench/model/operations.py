@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import ast
+import operator
 from collections.abc import Callable
 from typing import Any
 
@@ -12,10 +13,10 @@ import numpy as np
 
 @attrs.frozen
 class Operation:
-    """`partials` holds one function of (result, *arguments) for each argument."""
+    """For each argument, a pullback gives w·∂y/∂argument from (w, the result y, *arguments)."""
 
     apply: Callable[..., Any]
-    partials: tuple[Callable[..., Any] | None, ...]
+    pullbacks: tuple[Callable[..., Any] | None, ...]
 
 
 def _comparison(compare: Callable[..., Any]) -> Operation:
@@ -29,37 +30,42 @@ def _where(condition: Any, a: Any, b: Any) -> Any:
     return np.where(np.isnan(condition), np.nan, np.where(condition != 0, a, b))
 
 
-_FIRST_OR_SECOND = (lambda y, a, b: 1.0 * (y == a), lambda y, a, b: 1.0 * (y != a))
+def _by_base(w: Any, y: Any, a: Any, b: Any) -> Any:
+    slope = w * b * a ** (b - 1)
+    return slope if isinstance(b, float) and b else np.where(b == 0, 0.0, slope)  # even at a = 0
+
+
+_FIRST_OR_SECOND = (lambda w, y, a, b: w * (y == a), lambda w, y, a, b: w * (y != a))
 
 FUNCTIONS = {
-    "sqrt": Operation(np.sqrt, (lambda y, a: 0.5 / y,)),
-    "exp": Operation(np.exp, (lambda y, a: y,)),
-    "log": Operation(np.log, (lambda y, a: 1 / a,)),
-    "sin": Operation(np.sin, (lambda y, a: np.cos(a),)),
-    "cos": Operation(np.cos, (lambda y, a: -np.sin(a),)),
-    "tan": Operation(np.tan, (lambda y, a: 1 + y * y,)),
-    "abs": Operation(np.abs, (lambda y, a: np.where(a < 0, -1.0, 1.0),)),
+    "sqrt": Operation(np.sqrt, (lambda w, y, a: 0.5 * w / y,)),
+    "exp": Operation(np.exp, (lambda w, y, a: w * y,)),
+    "log": Operation(np.log, (lambda w, y, a: w / a,)),
+    "sin": Operation(np.sin, (lambda w, y, a: w * np.cos(a),)),
+    "cos": Operation(np.cos, (lambda w, y, a: -w * np.sin(a),)),
+    "tan": Operation(np.tan, (lambda w, y, a: w * (1 + y * y),)),
+    "abs": Operation(np.abs, (lambda w, y, a: np.where(a < 0, -w, w),)),
     "min": Operation(np.minimum, _FIRST_OR_SECOND),
     "max": Operation(np.maximum, _FIRST_OR_SECOND),
     "where": Operation(
-        _where, (None, lambda y, c, a, b: 1.0 * (c != 0), lambda y, c, a, b: 1.0 * (c == 0))
+        _where, (None, lambda w, y, c, a, b: w * (c != 0), lambda w, y, c, a, b: w * (c == 0))
     ),
 }
 
 OPERATIONS = {
     **FUNCTIONS,
-    "+": Operation(np.add, (lambda y, a, b: 1.0, lambda y, a, b: 1.0)),
-    "-": Operation(np.subtract, (lambda y, a, b: 1.0, lambda y, a, b: -1.0)),
-    "*": Operation(np.multiply, (lambda y, a, b: b, lambda y, a, b: a)),
-    "/": Operation(np.divide, (lambda y, a, b: 1 / b, lambda y, a, b: -y / b)),
+    "+": Operation(operator.add, (lambda w, y, a, b: w, lambda w, y, a, b: w)),
+    "-": Operation(operator.sub, (lambda w, y, a, b: w, lambda w, y, a, b: -w)),
+    "*": Operation(operator.mul, (lambda w, y, a, b: w * b, lambda w, y, a, b: w * a)),
+    "/": Operation(operator.truediv, (lambda w, y, a, b: w / b, lambda w, y, a, b: -w * y / b)),
     "**": Operation(
-        lambda a, b: a**b,
+        operator.pow,
         (
-            lambda y, a, b: np.where(b == 0, 0.0, b * a ** (b - 1)),
-            lambda y, a, b: np.where(y == 0, 0.0, y * np.log(a)),
+            _by_base,
+            lambda w, y, a, b: np.where(y == 0, 0.0, w * y * np.log(a)),
         ),
     ),
-    "negative": Operation(np.negative, (lambda y, a: -1.0,)),
+    "negative": Operation(operator.neg, (lambda w, y, a: -w,)),
     "<": _comparison(np.less),
     "<=": _comparison(np.less_equal),
     ">": _comparison(np.greater),

@@ -116,7 +116,7 @@ class _Flattener:
             raise unknown("function", function, FUNCTIONS)
         if function in ("min", "max") and operands:
             return self._fold(function, operands)
-        wanted = len(FUNCTIONS[function].partials)
+        wanted = len(FUNCTIONS[function].pullbacks)
         if len(operands) != wanted:
             raise InputError(
                 f"{function}() takes {wanted} argument(s), not {len(operands)}. "

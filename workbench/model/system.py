@@ -36,6 +36,7 @@ class System:
         margins = {self._label(name): mode.evaluate(values) for name, mode in self.modes.items()}
         return self._logic.evaluate(margins)
 
+    @property
     def pieces(self) -> list[LimitState]:
         return list(self.modes.values())
 

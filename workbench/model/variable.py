@@ -24,11 +24,11 @@ from workbench.model.marginal import (
 )
 from workbench.model.preset import DeferredPreset, Preset
 from workbench.model.process import Events, Process, Pulses
+from workbench.protocols import VariableReader
 from workbench.registry import Registry
 
 PROCESS_KEYS = ("interval", "occurrence", "maximum_over", "rate", "duration")
 CODE_KEYS = ("role", "characteristic", "factor")
-MEASURED_KEYS = ("data", "tests", "prior")
 _NEEDS = {
     "occurrence": "interval",
     "maximum_over": "interval",
@@ -43,7 +43,7 @@ class Variable:
     numbers: Mapping[str, Expression]
     role: str | None = None
     preset: DeferredPreset | None = None
-    warnings: tuple[str, ...] = ()  # about the measurements behind it
+    warnings: tuple[str, ...] = ()  # from the plugin that read it
 
     @property
     def names(self) -> list[str]:
@@ -67,13 +67,15 @@ class Variable:
         table = checked_table(spec)
         if "load" in table:
             return cls._from_preset(table, parameters, registry)
-        if any(key in table for key in MEASURED_KEYS):
-            return cls._from_measurements(table, parameters, registry, folder)
         if "dist" not in table:
-            checked_table(table, (*common, "load"), required=["dist"])
+            checked_table(table, (*common, "load", *_plugins_keys(registry)), required=["dist"])
         with located("dist"):
             family = find_family(table["dist"], registry)
-        checked_table(table, dict.fromkeys((*common, *family.parameters, *MEASURED_KEYS)))
+        if strange := [key for key in table if key not in (*common, *family.parameters)]:
+            for key in strange:
+                if registry.provides("variable key", key):
+                    return cls._through_plugin(key, table, parameters, registry, folder)
+            checked_table(table, (*common, *family.parameters, *_plugins_keys(registry)))
         del table["dist"]
         if "mean" in table and list(family.parameters) == ["value"]:
             table["value"] = table.pop("mean")
@@ -97,19 +99,23 @@ class Variable:
         return cls(family, numbers, role, preset.deferred(arguments, parameters))
 
     @classmethod
-    def _from_measurements(
-        cls, table: dict[str, Any], parameters: Collection[str], registry: Registry, folder: Path
+    def _through_plugin(
+        cls,
+        key: str,
+        table: dict[str, Any],
+        parameters: Collection[str],
+        registry: Registry,
+        folder: Path,
     ) -> Variable:
-        """The plugin behind `measured` turns the keys about data into a family's own parameters."""
-        measured = registry.find("distribution", "measured")
-        beside = (*BOUND_KEYS, *PROCESS_KEYS, *CODE_KEYS)
-        checked_table(table, (*measured.keys, *beside), required=["dist"])
-        table, warnings = measured.describe(table, folder, registry)
+        reader: VariableReader = registry.find("variable key", key)
+        checked_table(table, ("dist", *reader.keys, *BOUND_KEYS, *PROCESS_KEYS, *CODE_KEYS))
+        table, warnings = reader.describe(table, folder, registry)
         return attrs.evolve(cls.read(table, parameters, registry), warnings=tuple(warnings))
 
     def evaluate(self, parameters: Mapping[str, Array]) -> dict[str, Array]:
         numbers = self.preset(parameters) if self.preset else {}
-        numbers |= {key: number.evaluate(parameters) for key, number in self.numbers.items()}
+        # [()] makes a lone number a NumPy scalar, whose arithmetic is quicker than an array's.
+        numbers |= {key: number.evaluate(parameters)[()] for key, number in self.numbers.items()}
         for key, value in numbers.items():
             valid = ~np.isnan(value) if key in BOUND_KEYS else np.isfinite(value)
             require(valid, key, "must be a finite number, not {}.", value)
@@ -142,6 +148,10 @@ class Variable:
         return BoundVariable(
             pulse, process, self.role, numbers.get("characteristic"), numbers.get("factor")
         )
+
+
+def _plugins_keys(registry: Registry) -> list[str]:
+    return [entry.name for _, entry in registry.entries("variable key")]
 
 
 def _read_numbers(

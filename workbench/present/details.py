@@ -1,43 +1,30 @@
-"""The tables that explain one case's answer."""
+"""The tables that explain one case's answer. A solver's or rule's own come from its plugin."""
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from typing import Any
 
 from workbench.present.page import Page, number
+from workbench.registry import Registry
 
 Row = Mapping[str, Any]
-_STEPS_PER_TABLE = 7
 
 
-def add_details(page: Page, row: Row) -> None:
-    _add_variables(page, row)
-    if row.get("code_combination"):
-        page.lines([f"Governing in the code: {row['code_combination']}"])
-    if row.get("combinations"):
-        page.table(
-            ["repetitions", "beta", ""],
-            [
-                [c["name"], number(c["beta"], ".4f"), "governs" * (c["name"] == row["combination"])]
-                for c in row["combinations"]
-            ],
-        )
-    _add_estimates(page, row)
-    _add_modes(page, row)
-    _add_sensitivities(page, row)
-    if row.get("other_design_points"):
-        points = row["other_design_points"]
-        page.table(
-            ["other design points", *(str(place + 2) for place in range(len(points)))],
-            [
-                ["beta", *(number(point["beta"], ".4f") for point in points)],
-                *(
-                    [name, *(number(point["design_point"][name]) for point in points)]
-                    for name in points[0]["design_point"]
-                ),
-            ],
-        )
+def add_details(page: Page, row: Row, registry: Registry, asked: Collection[str]) -> None:
+    """A case without an answer shows only what was `asked` for, such as the steps taken."""
+    if row["converged"]:
+        _add_variables(page, row)
+        if row.get("code_combination"):
+            page.lines([f"Governing in the code: {row['code_combination']}"])
+        _add_sensitivities(page, row)
+    add_from_plugins(page, row, registry, row if row["converged"] else asked)
+
+
+def add_from_plugins(page: Page, row: Row, registry: Registry, keys: Collection[str]) -> None:
+    for key in keys:
+        if row.get(key) and registry.provides("detail", key):
+            registry.branch().find("detail", key)(page, row)
 
 
 def _add_variables(page: Page, row: Row) -> None:
@@ -63,36 +50,6 @@ def _add_variables(page: Page, row: Row) -> None:
     )
 
 
-def _add_estimates(page: Page, row: Row) -> None:
-    if row.get("chosen"):
-        page.lines([f"Chose {row['chosen']}: {row['reason']}."])
-    if row.get("second_order"):
-        estimates = row["second_order"].items()
-        page.table(
-            ["formula", "beta", "pf"],
-            [[name, number(e["beta"], ".4f"), number(e["pf"], ".3e")] for name, e in estimates],
-        )
-
-
-def _add_modes(page: Page, row: Row) -> None:
-    if "modes" not in row:
-        return
-    page.table(
-        ["mode", "beta", "pf", *(f"correlation\n{name}" for name in row["modes"])],
-        [
-            [
-                name,
-                number(mode["beta"], ".4f"),
-                number(mode["pf"], ".3e"),
-                *(number(rho, "z.3f") for rho in mode["correlation"].values()),
-            ]
-            for name, mode in row["modes"].items()
-        ],
-    )
-    lower, upper = (number(bound, ".3e") for bound in row["ditlevsen"].values())
-    page.lines([f"Ditlevsen bounds on the first-order pf: {lower} to {upper}"])
-
-
 def _add_sensitivities(page: Page, row: Row) -> None:
     if not row.get("sensitivities"):
         return
@@ -116,23 +73,3 @@ def _add_sensitivities(page: Page, row: Row) -> None:
                 for name, slope in by["parameters"].items()
             ],
         )
-
-
-def add_iterations(page: Page, row: Row) -> None:
-    """Laid out as in Schobbe 1981, table A 2: a column for each step."""
-    steps = row.get("iterations") or []
-    for first in range(0, len(steps), _STEPS_PER_TABLE):
-        shown = steps[first : first + _STEPS_PER_TABLE]
-        lines = [
-            [f"{name} {title}", *(number(step[key][name], spec) for step in shown)]
-            for name in steps[0]["alpha"]
-            for title, key, spec in (
-                ("x*", "design_point", ".5g"),
-                ("m'", "equivalent_mean", ".5g"),
-                ("std'", "equivalent_std", ".4g"),
-                ("alpha", "alpha", "+z.4f"),
-            )
-        ]
-        lines.append(["g", *(number(step["g"], ".2e") for step in shown)])
-        lines.append(["beta", *(number(step["beta"], ".4f") for step in shown)])
-        page.table(["step", *(str(first + place + 1) for place in range(len(shown)))], lines)

@@ -39,6 +39,10 @@ class Outcome(ABC):
     def rows(self) -> list[dict[str, Any]]:
         """Plain dicts, as in the JSON output; None stands for NaN."""
 
+    def iter_rows(self) -> Iterator[dict[str, Any]]:
+        """The same one by one; a large sweep's would not fit in memory together."""
+        return iter(self.rows())
+
     @abstractmethod
     def body(self) -> Page:
         """The page without its warnings and plugins."""
@@ -73,7 +77,7 @@ class Outcome(ABC):
 
     def records(self) -> list[dict[str, Any]]:
         """The rows with flat keys such as "alpha.R", for pandas.DataFrame."""
-        return [dict(flattened(row)) for row in self.rows()]
+        return [flattened(row) for row in self.iter_rows()]
 
     def page(self) -> Page:
         page = self.body().lines((f"Warning: {text}" for text in self.shown_warnings()), "yellow")
@@ -136,12 +140,14 @@ def plain(value: Any) -> Any:
     return plain(value.tolist()) if hasattr(value, "tolist") else value
 
 
-def flattened(row: Mapping[str, Any], prefix: str = "") -> Iterator[tuple[str, Any]]:
+def flattened(row: dict[str, Any], prefix: str = "") -> dict[str, Any]:
+    flat = {}
     for key, value in row.items():
-        if isinstance(value, Mapping):
-            yield from flattened(value, f"{prefix}{key}.")
+        if isinstance(value, dict):
+            flat.update(flattened(value, f"{prefix}{key}."))
         elif isinstance(value, list):
             words = all(isinstance(item, str) for item in value)
-            yield prefix + key, " | ".join(value) if words else json.dumps(value)
+            flat[prefix + key] = " | ".join(value) if words else json.dumps(value)
         else:
-            yield prefix + key, value
+            flat[prefix + key] = value
+    return flat

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from workbench.present.details import add_details, add_iterations
+from workbench.present.details import add_details, add_from_plugins
 from workbench.present.page import MISSING, Page, number, years
 
 if TYPE_CHECKING:
@@ -18,13 +18,12 @@ MOST_ROWS = 500
 
 
 def result_page(result: Result) -> Page:
-    solved = result.solved
     page = _opened(result, f"Designed to {result.code}. " if result.code else "")
     rows = list(itertools.islice(result.iter_rows(), MOST_ROWS))
     if result.model.cases.size == 1:
-        _add_case(page, rows[0], solved)
+        _add_case(page, result, rows[0])
     else:
-        _add_sweep(page, result, rows, solved)
+        _add_sweep(page, result, rows)
     return page
 
 
@@ -56,10 +55,10 @@ def comparison_page(comparison: Comparison) -> Page:
             ]
         )
     for code, result in comparison.items():
-        if "iterations" in result.details:
+        if any(comparison.model.registry.provides("detail", key) for key in result.asked):
             for case, row in enumerate(itertools.islice(result.iter_rows(), MOST_ROWS)):
                 page.lines([f"{code} {result.model.cases.describe(case)}"])
-                add_iterations(page, row)
+                add_from_plugins(page, row, comparison.model.registry, result.asked)
     return page
 
 
@@ -93,20 +92,17 @@ def _target(row: Mapping[str, Any]) -> str:
     return f"{number(row['target'], '.2f')} ({row['target_annual']:.2f})"
 
 
-def _add_case(page: Page, row: Mapping[str, Any], solved: str | None) -> None:
+def _add_case(page: Page, result: Result, row: Mapping[str, Any]) -> None:
+    solved = result.solved
     design = f"{solved} = {number(row['parameters'][solved], '.6g')}   " if solved else ""
     cov = f"   cov = {row['cov']:.1%}" if row.get("cov") is not None else ""
     answer = f"{design}beta = {number(row['beta'], '.4f')}   pf = {number(row['pf'], '.3e')}{cov}"
     page.lines([f"{answer if row['converged'] else 'No answer'}   ({row['calls']} calls)"], "bold")
-    if row["converged"]:
-        add_details(page, row)
-    add_iterations(page, row)
+    add_details(page, row, result.model.registry, result.asked)
 
 
-def _add_sweep(
-    page: Page, result: Result, rows: Sequence[Mapping[str, Any]], solved: str | None
-) -> None:
-    cases = result.model.cases
+def _add_sweep(page: Page, result: Result, rows: Sequence[Mapping[str, Any]]) -> None:
+    cases, registry, solved = result.model.cases, result.model.registry, result.solved
     labelled = {name for axis in cases.axes if axis.labels is not None for name in axis.columns}
     names = [name for name in cases.names if name not in labelled and name != solved]
     columns = {"case": [row["label"] for row in rows]} if "label" in rows[0] else {}
@@ -117,15 +113,14 @@ def _add_sweep(
         if key in rows[0]:
             heading.append(key)
             cells.append(_column(rows, key, spec))
-    for key, title in (("combination", "governing"), ("chosen", "chosen")):
-        if key in rows[0]:
-            heading.append(title)
+    for key in rows[0]:
+        if registry.provides("detail", key) and any(isinstance(row[key], str) for row in rows):
+            heading.append(key)
             cells.append([row[key] or MISSING for row in rows])
     page.table(heading, zip(*cells, strict=True), text_columns=len(columns))
     if cases.size > len(rows):
         page.lines([f"The first {len(rows)} of {cases.size} cases; --csv gives all."])
     for case, row in enumerate(rows):
-        if row.get("iterations") or row.get("sensitivities"):
+        if any(row.get(key) for key in result.asked):
             page.lines([f"Case {cases.describe(case)}"], "bold")
-            add_details(page, row)
-            add_iterations(page, row)
+            add_details(page, row, registry, result.asked)

@@ -18,7 +18,7 @@ def _required(subject: Subject, names: str, **sizes: Any) -> Array:
     parameters = {"z": 9, "g": 2, "p": 1, "q": 3} | sizes
     model = subject.model("z - G - P - Q", actions, parameters, design={"parameter": "z"})
     code = {"name": subject.name, **(subject.entry.example or {})}
-    return floats(design(model, code=code, check=False).parameters["z"])
+    return floats(design(model, code=code).parameters["z"])
 
 
 def order(subject: Subject) -> None:

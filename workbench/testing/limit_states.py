@@ -18,7 +18,7 @@ def _sampled(subject: Subject) -> tuple[Any, dict[str, Array]]:
     expect(bool(example), "give the entry an `example`: the arguments of a Model that uses it")
     model = subject.model(**(example() if callable(example) else example))
     first = np.arange(1)
-    problem = model.lifetime(first, model.values(first)).problem
+    problem = model.lifetime(first).problem
     x = problem.to_x(np.random.default_rng(0).standard_normal((problem.dimension, _POINTS, 1)))
     values = {name: floats(value).reshape(()) for name, value in problem.parameters.items()}
     return problem.limit_state, values | {name: value[:, 0] for name, value in x.items()}

@@ -88,8 +88,8 @@ class Structure:
         if not observed:
             return wb.solve(model, self.solver, self.rule, **options)
         registry = self.model.registry.branch()
-        solver = GivenObserved(registry.build_with_own("solver", self.solver, options), observed)
-        rule = registry.build_with_own("rule", self.rule, options)
+        solver = GivenObserved(registry.build("solver", self.solver, {}, options), observed)
+        rule = registry.build("rule", self.rule, {}, options)
         rule = RuleGivenObserved(rule, failure, options.get("seed", 0))
         return wb.solve(model, solver, rule, executor=options.get("executor"))
 

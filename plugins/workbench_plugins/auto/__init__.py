@@ -10,3 +10,10 @@ def workbench_solvers() -> Iterator[wb.Entry]:
     yield wb.Entry(
         "auto", "pf to a cov of 2.5 %, by the sampler that suits", f"{__name__}.solver:Auto"
     )
+
+
+@wb.hookimpl
+def workbench_details() -> Iterator[wb.Entry]:
+    yield wb.Entry(
+        "chosen", "the sampler that `auto` chose, and why", f"{__name__}.solver:show_choice"
+    )

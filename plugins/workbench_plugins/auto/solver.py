@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Mapping
 from typing import Any
 
 import attrs
@@ -76,3 +77,7 @@ def _exceeds(a: wb.Solution, b: wb.Solution) -> Array:
     """Whether a saw more of the rare event than b, beyond both error bars."""
     ratio = ndtr(-np.abs(a.beta)) / ndtr(-np.abs(b.beta))
     return np.asarray(np.log(ratio) > 4 * np.hypot(_rare_cov(a), np.nan_to_num(_rare_cov(b))))
+
+
+def show_choice(page: wb.Page, row: Mapping[str, Any]) -> None:
+    page.lines([f"Chose {row['chosen']}: {row['reason']}."])

@@ -22,3 +22,12 @@ def workbench_rules() -> Iterator[wb.Entry]:
         "each load in turn at its maximum, the others as single pulses",
         f"{__name__}.repetitions:Turkstra",
     )
+
+
+@wb.hookimpl
+def workbench_details() -> Iterator[wb.Entry]:
+    yield wb.Entry(
+        "combination",
+        "the repetitions that govern, among all",
+        f"{__name__}.repetitions:show_combinations",
+    )

@@ -5,7 +5,8 @@ from __future__ import annotations
 import functools
 import itertools
 from abc import ABC, abstractmethod
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
+from typing import Any
 
 import attrs
 import numpy as np
@@ -95,3 +96,13 @@ def _names(loads: Loads, combination: Array) -> Array:
         for counts, rank in (np.split(column, 2) for column in distinct.T)
     ]
     return np.array(names, dtype=object)[places.ravel()]
+
+
+def show_combinations(page: wb.Page, row: Mapping[str, Any]) -> None:
+    page.table(
+        ["repetitions", "beta", ""],
+        [
+            [c["name"], wb.number(c["beta"], ".4f"), "governs" * (c["name"] == row["combination"])]
+            for c in row["combinations"]
+        ],
+    )

@@ -51,7 +51,7 @@ class Normal(wb.Distribution):
         return cls(mean, std)
 
     def from_normal(self, u: Array) -> Array:
-        return floats(self.loc + self.scale * u)
+        return self.loc + self.scale * u
 
     def to_normal(self, x: Array) -> Array:
         return floats((x - self.loc) / self.scale)
@@ -78,7 +78,7 @@ class Lognormal(wb.Distribution):
         return cls(np.log(mean) - variance / 2, np.sqrt(variance))
 
     def from_normal(self, u: Array) -> Array:
-        return floats(np.exp(self.mu + self.sigma * u))
+        return np.exp(self.mu + self.sigma * u)
 
     def to_normal(self, x: Array) -> Array:
         return floats((np.log(np.maximum(x, 0)) - self.mu) / self.sigma)

@@ -5,13 +5,14 @@ Rackwitz and Fiessler's equivalent normals are the slopes dx/du inside the probl
 
 from __future__ import annotations
 
+import functools
 from collections.abc import Callable
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
 import workbench as wb
-from workbench import Array, dot, norm
+from workbench import Array, dot
 
 from .points import Points
 
@@ -33,6 +34,7 @@ COARSE = Precision(0.25, 0.02, 0.1)  # for rounded or noisy output
 
 _PENALTY = 10.0
 _HALVINGS = 14
+_LONGEST_STEP = 12.0  # beyond the distance from the origin
 
 
 def precision_for(problem: wb.Problem) -> Precision:
@@ -42,6 +44,7 @@ def precision_for(problem: wb.Problem) -> Precision:
     return Precision(step, step / 10, step) if step > FINE.difference_step else FINE
 
 
+@functools.cache
 def irregular(dimension: int) -> Array:
     """A fixed column of numbers between −1 and 1 that shares no model's symmetry."""
     return wb.floats(np.cos(2.4 * np.arange(1, dimension + 1) ** 1.5)[:, None])
@@ -52,8 +55,9 @@ def descend(
     start: Array,
     max_iterations: int,
     precision: Precision | None = None,
-    g: Array | None = None,
     observe: Observer | None = None,
+    g: Array | None = None,
+    gradient: Array | None = None,
 ) -> tuple[Points, Array]:
     """The design point reached from `start`, if any, and where each search ended."""
     precision = precision or precision_for(problem)
@@ -61,50 +65,78 @@ def descend(
     found.rough[:] = precision is COARSE
     cases: Array = np.arange(problem.size)
     u, ended = start, start.copy()
-    g, gradient = problem.g_and_gradient(u, g, precision.difference_step)
-    moved = earlier_tangent = np.zeros_like(u)
-    stretch, stalled = wb.floats(np.ones(problem.size)), np.zeros(problem.size, dtype=bool)
+    if g is None or gradient is None:
+        g, gradient = problem.g_and_gradient(u, g, precision.difference_step)
+    g, moved, earlier_tangent = _lean(g), u, u
+    stretch: Any = 1.0
+    improved = np.True_
     for iteration in range(1, max_iterations + 1):
-        length = norm(gradient)
+        length = _norm(gradient)
         normal, distance = gradient / length, g / length  # eq. 2.24
-        along = dot(normal, u)
+        along = _dot(normal, u)
         beta, tangent = distance - along, u - along * normal  # eq. 2.23
-        off_normal = norm(tangent)
+        off_normal = _norm(tangent)
         if observe:
-            observe(cases, u, g, normal, beta)
-        done = (np.abs(distance) < precision.off_surface) & (off_normal < precision.off_normal)
-        stretch = _stretch(stretch, moved, normal, tangent - earlier_tangent)
-        going = ~done & ~stalled & np.isfinite(beta + off_normal) & (iteration < max_iterations)
-        if not going.all():
-            found.normal[:, 0, cases[done]] = normal[:, done]
-            found.beta[0, cases[done]] = beta[done]
-            ended[:, cases[~going]] = u[:, ~going]
-            rest = np.flatnonzero(going)
-            if not rest.size:
+            observe(cases, u, np.atleast_1d(g), normal, np.atleast_1d(beta))
+        if iteration > 1:
+            stretch = _stretch(stretch, moved, normal, tangent - earlier_tangent)
+        done = (abs(distance) < precision.off_surface) & (off_normal < precision.off_normal)
+        going = ~done & improved & (abs(beta + off_normal) < np.inf)
+        if iteration == max_iterations or not _all(going):
+            (arrived,) = done.ravel().nonzero()
+            found.normal[:, 0, cases[arrived]] = normal.take(arrived, axis=1)
+            found.beta[0, cases[arrived]] = beta.take(arrived)
+            ended[:, cases] = u
+            (rest,) = going.ravel().nonzero()
+            if iteration == max_iterations or not rest.size:
                 break
             problem = problem.take(rest)
             state = (cases, u, normal, tangent, distance, beta, length, stretch)
             cases, u, normal, tangent, distance, beta, length, stretch = wb.take(state, rest)
         step = -distance * normal - stretch * tangent
-        step *= np.minimum(1, (12 + norm(u)) / norm(step))
+        size = _norm(step)
+        if not _all(size <= _LONGEST_STEP):
+            step *= np.minimum(1, (_LONGEST_STEP + _norm(u)) / size)
         if iteration == 1:
             # A nudge off any line of symmetry, on which the iteration would end at a saddle.
             nudge = irregular(len(u))
-            step += (nudge - dot(nudge, normal) * normal) * np.minimum(2e-3 * norm(step), 1e-2)
+            step += (nudge - _dot(normal, nudge) * normal) * np.minimum(2e-3 * _norm(step), 1e-2)
         merit = _Merit(u, distance, beta, length)
-        moved, g, gradient, stalled = _line_search(problem, merit, step, precision)
-        u, earlier_tangent = u + moved, tangent
+        u, moved, g, gradient, improved = _line_search(problem, merit, step, precision)
+        earlier_tangent = tangent
     return found, ended
 
 
-def _stretch(previous: Array, moved: Array, normal: Array, change: Array) -> Array:
+def _lean(by_case: Array) -> Any:
+    """A lone case's number as a NumPy scalar, whose arithmetic is ten times an array's speed."""
+    return by_case[0] if len(by_case) == 1 else by_case
+
+
+def _all(holds: Any) -> Any:
+    return holds.all() if holds.ndim else holds
+
+
+def _dot(a: Array, b: Array) -> Any:
+    return a.T.dot(b)[0, 0] if a.shape[1] == 1 else dot(a, b)
+
+
+def _norm(a: Array) -> Any:
+    return np.sqrt(_dot(a, a))
+
+
+def _stretch(previous: Array, moved: Array, normal: Array, change: Array) -> Any:
     """The factor on the step along the surface: 1 in the plain iteration, which is slow or
     unstable on a curved surface; here the inverse of the curvature met (Barzilai and Borwein)."""
-    across = dot(moved, normal)
-    sideways = dot(moved, moved) - across**2
-    curvature = (dot(moved, change) - across * dot(normal, change)) / sideways
-    secant = np.where(curvature > 0, np.clip(1 / curvature, 1e-4, 50), np.clip(2 * previous, 1, 50))
-    return np.where(sideways > across**2, secant, np.minimum(previous, 1))
+    across = _dot(moved, normal)
+    sideways = _dot(moved, moved) - across**2
+    informative = sideways > across**2
+    secant = sideways / (_dot(moved, change) - across * _dot(normal, change))
+    if _all(informative & (secant > 1e-4) & (secant < 50)):
+        return secant
+    if _all(~informative):
+        return np.minimum(previous, 1.0)
+    secant = np.where(secant > 0, secant.clip(1e-4, 50), np.clip(2 * previous, 1, 50))
+    return np.where(informative, secant, np.minimum(previous, 1))[()]
 
 
 class _Merit(NamedTuple):
@@ -115,34 +147,33 @@ class _Merit(NamedTuple):
     beta: Array
     length: Array
 
-    def improves(self, step: Array, g: Array) -> Array:
-        distance = g / self.length
+    def improves(self, step: Array, g: Array) -> Any:
+        distance, square = g / self.length, _dot(step, step)
         pull = self.beta + _PENALTY * (distance + self.distance) / 2
-        change = dot(step, self.u + step / 2) + pull * (distance - self.distance)
-        return np.asarray(change < 1e-12 - 1e-4 * dot(step, step))
+        change = _dot(step, self.u) + square / 2 + pull * (distance - self.distance)
+        return change < 1e-12 - 1e-4 * square
 
 
 def _line_search(
     problem: wb.Problem, merit: _Merit, step: Array, precision: Precision
-) -> tuple[Array, Array, Array, Array]:
-    """The step taken, g and its gradient there, and the cases where no step helped."""
-    u = merit.u
-    g, gradient = (
-        problem.g_and_gradient(u + step) if problem.exact_gradient else (problem.g(u + step), None)
-    )
-    failing = ~merit.improves(step, g)
-    shortened = cases = np.flatnonzero(failing)
-    g = g.copy()
-    for _ in range(_HALVINGS):
-        if not cases.size:
-            break
-        step[:, cases] /= 2
-        g[cases] = problem.take(cases).g(u[:, cases] + step[:, cases])
-        some = _Merit(*(array[..., cases] for array in merit))
-        failing[cases] = ~some.improves(step[:, cases], g[cases])
-        cases = cases[failing[cases]]
+) -> tuple[Array, Array, Array, Array, Any]:
+    """The new point and the step to it, g and its gradient there, and whether the step helped."""
+    u = merit.u + step
+    g, gradient = problem.g_and_gradient(u) if precision is EXACT else (problem.g(u), None)
+    improved = merit.improves(step, _lean(g))
+    if not _all(improved):
+        g, improved = g.copy(), np.array(improved, ndmin=1)
+        shortened = cases = np.flatnonzero(~improved)
+        for _ in range(_HALVINGS):
+            step[:, cases] /= 2
+            u[:, cases] = merit.u[:, cases] + step[:, cases]
+            g[cases] = problem.take(cases).g(u[:, cases])
+            improved[cases] = _Merit(*wb.take(merit, cases)).improves(step[:, cases], g[cases])
+            cases = cases[~improved[cases]]
+            if not cases.size:
+                break
+        if gradient is not None:
+            _, gradient[:, shortened] = problem.take(shortened).g_and_gradient(u[:, shortened])
     if gradient is None:
-        _, gradient = problem.g_and_gradient(u + step, g, precision.difference_step)
-    elif shortened.size:
-        _, gradient[:, shortened] = problem.take(shortened).g_and_gradient((u + step)[:, shortened])
-    return step, g, gradient, failing
+        _, gradient = problem.g_and_gradient(u, g, precision.difference_step)
+    return u, step, _lean(g), gradient, improved

@@ -26,15 +26,17 @@ class Points:
 
     @property
     def u(self) -> Array:
-        return wb.floats(-self.beta * self.normal)
+        return -self.beta * self.normal
 
     @property
     def radius(self) -> Array:
         """Distance from the origin; infinite for padding."""
-        return np.where(np.isnan(self.beta), np.inf, np.abs(self.beta))
+        return np.fmin(np.abs(self.beta), np.inf)
 
     def take(self, cases: Array) -> Points:
-        return Points(self.normal[..., cases], self.beta[:, cases], self.rough[:, cases])
+        return Points(
+            self.normal.take(cases, 2), self.beta.take(cases, 1), self.rough.take(cases, 1)
+        )
 
     def put(self, ranks: Array | slice, cases: Array, other: Points) -> None:
         """Write in place; an array of `ranks` takes one point from each case of `other`."""

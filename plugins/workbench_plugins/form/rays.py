@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
+import functools
+from collections.abc import Sequence
 
 import attrs
 import numpy as np
@@ -10,9 +11,18 @@ import numpy as np
 import workbench as wb
 from workbench import Array
 
+Radii = Sequence[Array | float] | Array
+_VALUES_AT_ONCE = 2**16
+
 
 def unit(vectors: Array) -> Array:
     return wb.floats(vectors / wb.norm(vectors))
+
+
+@functools.lru_cache(maxsize=4)
+def axes(dimension: int) -> Array:
+    """The rays up every axis, then those down."""
+    return np.concatenate([np.eye(dimension), -np.eye(dimension)], axis=1)[..., None]
 
 
 @attrs.frozen(eq=False)
@@ -25,26 +35,46 @@ class Terrain:
     def take(self, cases: Array) -> Terrain:
         return Terrain(self.problem.take(cases), self.side[cases])
 
+    def part(self, cases: Array) -> Terrain:
+        """As `take`, for cases that rise and do not repeat."""
+        return self if len(cases) == len(self.side) else self.take(cases)
+
     def beyond(self, u: Array) -> Array:
         """Whether points lie across the limit state from the origin."""
-        return np.where(np.isnan(u[0]), False, self._across(self.problem.g(np.nan_to_num(u))))
+        missing = np.isnan(u[0])
+        if not np.count_nonzero(missing):
+            return self._across(self.problem.g(u))
+        return np.where(missing, False, self._across(self.problem.g(np.where(missing, 0.0, u))))
 
-    def first_hit(self, directions: Array, radii: Iterable[Array | float]) -> tuple[Array, Array]:
-        """On each ray, the first of the rising radii that is across, and the one before it."""
-        shape = np.broadcast_shapes(directions.shape[1:], self.side.shape)
-        inner, outer = np.zeros(shape), np.full(shape, np.inf)
-        for radius in radii:
-            searching = np.isinf(outer)
-            if not searching.any():
+    def first_hit(self, directions: Array, radii: Radii) -> Array:
+        """On each ray, the least of the rising radii that is across; infinite if none is."""
+        outer = np.full((directions.shape[1], len(self.side)), np.inf)
+        fit = _VALUES_AT_ONCE // max(len(directions) * outer.size, 1)
+        at_once = max(fit, 1) if self.problem.limit_state.cheap else 1
+        for first in range(0, len(radii), at_once):
+            if first and not (outer == np.inf).any():
                 break
-            across = self.beyond(radius * directions)
-            outer = np.where(searching & across, radius, outer)
-            inner = np.where(searching & ~across, radius, inner)
-        return inner, outer
+            rungs = _stacked(radii[first : first + at_once])
+            across = self.beyond(rungs * directions[:, None])
+            outer = np.minimum(outer, np.where(across, rungs, np.inf).min(axis=0))
+        return outer
 
-    def crossing(self, directions: Array, radii: Iterable[Array | float], halvings: int) -> Array:
+    def on_axes(self, radius: Array) -> Array:
+        """`first_hit` on the axes. On each, all independent variables but one keep their median."""
+        problem, dimension = self.problem, self.problem.dimension
+        if problem.correlation is not None or problem.mixing is not None:
+            return self.first_hit(axes(dimension), [radius])
+        levels, x = np.array([radius, -radius]), {}
+        for row, (name, marginal) in enumerate(zip(problem.names, problem.marginals, strict=True)):
+            x[name] = np.empty((2 * dimension, len(radius)))
+            x[name][:] = marginal.from_normal(wb.floats(0))
+            x[name][row::dimension] = marginal.from_normal(levels)
+        return np.where(self._across(problem.g_at(x)), radius, np.inf)
+
+    def crossing(self, directions: Array, radii: Radii, halvings: int) -> Array:
         """The radius just across the limit state on each ray; infinite where there is none."""
-        inner, outer = self.first_hit(directions, radii)
+        outer, rungs = self.first_hit(directions, radii), _stacked(radii)
+        inner = np.where(rungs < outer, rungs, 0).max(axis=0)
         hit = np.isfinite(outer)
         outer = np.where(hit, outer, inner)
         for _ in range(halvings):
@@ -56,12 +86,20 @@ class Terrain:
     def relevant(self) -> Array:
         """Which axes can change g, (variables, 1, cases). Directions leave the others at zero."""
         problem, ends = self.problem, np.array([[-8.0], [8.0]])
-        mask = np.ones((problem.dimension, 1, problem.size), dtype=bool)
-        if problem.correlation is None:
-            for row, name in enumerate(problem.names):
-                low, high = problem.marginals[row].from_normal(ends)
-                mask[row] = (low != high) & (name in problem.limit_state.names)
-        return mask[..., :1] if (mask == mask[..., :1]).all() else mask
+        if problem.correlation is not None:
+            return np.ones((problem.dimension, 1, 1), dtype=bool)
+        x = np.zeros((2, problem.dimension, problem.size))
+        for row, name in enumerate(problem.names):
+            if name in problem.limit_state.names:
+                x[:, row] = problem.marginals[row].from_normal(ends)
+        return (x[0] != x[1])[:, None]
 
     def _across(self, g: Array) -> Array:
-        return np.where(self.side > 0, g <= 0, g > 0)
+        failed = g <= 0
+        return np.where(self.side > 0, failed, g > 0) if np.count_nonzero(self.side < 0) else failed
+
+
+def _stacked(radii: Radii) -> Array:
+    """Radii of one shape as (radii, rays, cases)."""
+    rungs = np.asarray(radii, dtype=float)
+    return rungs.reshape(len(rungs), *[1] * (3 - rungs.ndim), *rungs.shape[1:])

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import enum
 import functools
-from collections.abc import Sequence
 
 import numpy as np
 
@@ -13,10 +12,15 @@ from workbench import Array, dot, norm
 
 from .local import descend
 from .points import Points
-from .rays import Terrain, unit
+from .rays import Radii, Terrain, axes, unit
 
 FARTHEST = 37.0  # beyond it, Φ(−u) underflows
+_BEHIND = 0.97  # of the way to a tangent plane
 _JUST_INSIDE = 1 - 2e-4
+SAME_DIRECTION = 0.95  # a cosine
+# The thorough search probes at so many times the design point's radius, plus so much.
+_TIMES = np.array([[0.4], [0.75], [_JUST_INSIDE], [1], [1], [2]])
+_PLUS = np.array([[0], [0], [0], [0.5], [1.5], [2]])
 _WIDE_RADII = (0.25, 0.5, 1, 1.5, 2, 2.5, 3, 3.5, 4, 4.5, 5, 6, 7, 8, 10, 13, 17, 24, FARTHEST)
 
 
@@ -32,30 +36,30 @@ def scout(terrain: Terrain, points: Points, effort: Effort, max_iterations: int)
     radius = np.minimum(points.radius[0], FARTHEST)
     toward = -terrain.side * points.normal[:, 0]
     if effort is Effort.SPOT:
-        scattered = np.random.default_rng(0).standard_normal((len(toward), 3, len(radius)))
-        rays = unit(scattered)
-        return _hits(terrain, np.concatenate([rays, -rays], axis=1), [radius + 0.5])
-    probes = [np.empty((len(toward), 0, len(radius)))]
+        return _hits(terrain, _scattered(*toward.shape), [radius + 0.5])
+    probes = []
     if effort is Effort.THOROUGH:
-        rays = _many_rays(terrain, toward)
-        inner = [share * radius for share in (0.4, 0.75, _JUST_INSIDE)]
-        probes.append(_hits(terrain, rays, [*inner, radius + 0.5, radius + 1.5, 2 * radius + 2]))
+        felt = toward[:, None] != 0
+        rays = _around(toward, felt if felt.all() else terrain.relevant())
+        probes.append(_hits(terrain, rays, _TIMES * radius + _PLUS))
     else:
         probes += _beside_flat_axes(terrain, points, toward)
         if effort is Effort.LIGHT:
-            axes = _axes(len(toward))
-            probes.append(_hits(terrain, axes, [np.minimum(1.25 * radius + 1, FARTHEST)]))
+            outer = terrain.on_axes(np.minimum(1.25 * radius + 1, FARTHEST))
+            probes.append(_at(axes(len(toward)), outer))
             probes.append(_hits(terrain, -toward[:, None], [radius + 1]))
     if effort is not Effort.LOCAL:
         probes += _behind_pieces(terrain, max_iterations)
-    return np.concatenate(probes, axis=1)
+    if len(probes) == 1:
+        return probes[0]
+    return np.concatenate([np.empty((len(toward), 0, len(radius))), *probes], axis=1)
 
 
 def scout_blind(terrain: Terrain, ended: Array, effort: Effort, max_iterations: int) -> Array:
     """The same where no design point is known, only where a failed search `ended`."""
     toward = np.nan_to_num(unit(ended))
     if effort is Effort.THOROUGH:
-        rays = _many_rays(terrain, toward)
+        rays = _around(toward, terrain.relevant())
         near_end = [share * norm(ended) for share in (1.001, 1.03, 1.2)]
         probes = [_hits(terrain, rays, _WIDE_RADII), _hits(terrain, rays, near_end)]
         hits = np.concatenate([*probes, *_behind_pieces(terrain, max_iterations)], axis=1)
@@ -65,19 +69,42 @@ def scout_blind(terrain: Terrain, ended: Array, effort: Effort, max_iterations: 
     if effort is Effort.LOCAL:
         fan = unit(toward[:, None] + 0.05 * _random(len(toward), 8) * terrain.relevant())
         return _hits(terrain, fan, [share * norm(ended) for share in (1.001, 1.03, 1.2, 1.6)])
-    diagonals = unit(_random(len(toward), 8))
-    rays = _joined(terrain, toward[:, None], _axes(len(toward)), diagonals)
+    fixed = np.concatenate([axes(len(toward)), unit(_random(len(toward), 8))], axis=1)
+    rays = np.concatenate([toward[:, None], fixed.repeat(toward.shape[1], axis=2)], axis=1)
     return _hits(terrain, rays, [2.0, 4.0, 8.0])
 
 
 def unexplained(hits: Array, points: Points) -> Array:
     """Hits that are nearer than the best design point, or well short of every tangent plane."""
     distance, best = norm(hits), points.radius[0]
-    slack = np.where(distance > best + 1.6, 0.5, 0.97)  # far out, mild curvature adds up
-    explained = np.zeros(distance.shape, dtype=bool)
-    for u, radius in zip(points.u.swapaxes(0, 1), points.radius, strict=True):
-        explained |= dot(hits, u[:, None]) >= slack * radius**2
+    slack = np.where(distance > best + 1.6, 0.5, _BEHIND)  # far out, mild curvature adds up
+    explained = _depth(hits, points) >= slack
     return np.asarray((distance < best * (1 - 1e-4)) | (np.isfinite(distance) & ~explained))
+
+
+def is_smooth(g: wb.LimitState) -> bool:
+    """Any but a formula may hide a kink, with a design point close on either side."""
+    return isinstance(g, wb.Expression) and not g.pieces
+
+
+def lead_back(terrain: Terrain, hits: Array, points: Points) -> Array:
+    """Hits, one for each case, from which a Hasofer–Lind step lands behind the design point.
+
+    On a smooth surface they lie on the flank of its failure region, and need no search.
+    """
+    g, gradient = terrain.problem.g_and_gradient(hits)
+    landed = gradient * (dot(gradient, hits) - g) / dot(gradient, gradient)
+    radius, reach = points.radius[0], norm(landed)
+    behind = dot(landed, points.u[:, 0]) / radius > np.maximum(
+        SAME_DIRECTION * reach, _BEHIND * radius
+    )
+    return behind & (np.minimum(norm(hits), reach) > radius)
+
+
+def _depth(hits: Array, points: Points) -> Array:
+    """How far toward a tangent plane each hit lies, at most: 0 at the origin, 1 on the plane."""
+    shares = np.einsum("ihc,ikc->khc", hits, points.normal) / -points.beta[:, None]
+    return wb.floats(np.fmax.reduce(shares))
 
 
 def _downhill(terrain: Terrain) -> Array:
@@ -101,10 +128,22 @@ def _downhill(terrain: Terrain) -> Array:
     return hit
 
 
-def _hits(terrain: Terrain, rays: Array, radii: Sequence[Array | float]) -> Array:
-    _, outer = terrain.first_hit(rays, radii)
-    some = np.isfinite(outer).any(axis=1)
-    return wb.floats(rays[:, some] * np.where(np.isfinite(outer[some]), outer[some], np.nan))
+def _hits(terrain: Terrain, rays: Array, radii: Radii) -> Array:
+    return _at(rays, terrain.first_hit(rays, radii))
+
+
+def _at(rays: Array, radii: Array) -> Array:
+    """The points at the finite radii, without the rays that have none."""
+    hit = radii < np.inf
+    (some,) = np.logical_or.reduce(hit, axis=1).nonzero()
+    return rays.take(some, axis=1) * np.where(hit, radii, np.nan).take(some, axis=0)
+
+
+@functools.lru_cache(maxsize=2)
+def _scattered(dimension: int, size: int) -> Array:
+    """Three lines through the origin, others in each case."""
+    rays = unit(np.random.default_rng(0).standard_normal((dimension, 3, size)))
+    return np.concatenate([rays, -rays], axis=1)
 
 
 @functools.cache
@@ -112,23 +151,28 @@ def _random(dimension: int, count: int) -> Array:
     return np.random.default_rng(count).standard_normal((dimension, count, 1))
 
 
-def _axes(dimension: int) -> Array:
-    return np.concatenate([np.eye(dimension), -np.eye(dimension)], axis=1)[..., None]
-
-
-def _joined(terrain: Terrain, *rays: Array) -> Array:
-    shapes = [(*group.shape[:2], terrain.problem.size) for group in rays]
-    return np.concatenate(list(map(np.broadcast_to, rays, shapes)), axis=1)
-
-
-def _many_rays(terrain: Terrain, toward: Array) -> Array:
+def _around(toward: Array, relevant: Array) -> Array:
     """The axes, rays all around, and fans of several widths around one direction."""
-    dimension, relevant = len(toward), terrain.relevant()
+    if (relevant == relevant[..., :1]).all():
+        spread, lean = _shared_pattern(tuple(relevant[:, 0, 0].tolist()))
+    else:
+        spread, lean = _pattern(relevant)
+    return unit(spread + lean * (toward[:, None] * relevant))
+
+
+def _pattern(relevant: Array) -> tuple[Array, Array]:
+    """Each ray's fixed part, and how far it leans toward the given direction."""
+    dimension = len(relevant)
+    fixed = np.concatenate([axes(dimension), _random(dimension, 192)], axis=1) * relevant
     sideways = unit(_random(dimension, 24) * relevant)
-    fans = [toward[:, None] + width * sideways for width in (0.03, -0.1, 0.3, -0.8)]
-    ends = np.stack([toward, -toward], axis=1)
-    rays = _joined(terrain, _axes(dimension), _random(dimension, 192), ends, *fans)
-    return unit(rays * relevant)
+    fans = [0 * sideways[:, :2], *(width * sideways for width in (0.03, -0.1, 0.3, -0.8))]
+    lean = wb.floats([0] * fixed.shape[1] + [-1] + [1] * (1 + 4 * 24))
+    return np.concatenate([fixed, *fans], axis=1), lean[:, None]
+
+
+@functools.lru_cache(maxsize=4)
+def _shared_pattern(relevant: tuple[bool, ...]) -> tuple[Array, Array]:
+    return _pattern(np.array(relevant)[:, None, None])
 
 
 def _beside_flat_axes(terrain: Terrain, points: Points, toward: Array) -> list[Array]:
@@ -137,14 +181,14 @@ def _beside_flat_axes(terrain: Terrain, points: Points, toward: Array) -> list[A
     flat = (toward == 0).any(axis=1) & np.isin(problem.names, list(problem.limit_state.names))
     if not flat.any():
         return []
-    rays = unit(toward[:, None] + 0.1 * _axes(len(toward))[:, np.tile(flat, 2)])
+    rays = unit(toward[:, None] + 0.1 * axes(len(toward))[:, np.tile(flat, 2)])
     return [_hits(terrain, rays, [_JUST_INSIDE * points.radius[0]])]
 
 
 def _behind_pieces(terrain: Terrain, max_iterations: int) -> list[Array]:
     """Each branch of a min, max or where has its own design point, which may be the real one."""
     problem = terrain.problem
-    pieces: list[wb.LimitState] = getattr(problem.limit_state, "pieces", list)()
+    pieces: list[wb.LimitState] = getattr(problem.limit_state, "pieces", [])
     if not pieces:
         return []
     origin = np.zeros((problem.dimension, problem.size))

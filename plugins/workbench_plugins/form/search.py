@@ -14,7 +14,7 @@ from .direct import evolve
 from .local import COARSE, descend, irregular, precision_for
 from .points import Points
 from .rays import Terrain, unit
-from .scout import Effort, scout, scout_blind, unexplained
+from .scout import SAME_DIRECTION, Effort, is_smooth, lead_back, scout, scout_blind, unexplained
 
 _PASSES = 4
 _ROUNDS = 4
@@ -28,6 +28,10 @@ class Findings(NamedTuple):
 
     def take(self, cases: Array) -> Findings:
         return Findings(self.points.take(cases), self.nearest_hit[cases])
+
+    def part(self, cases: Array) -> Findings:
+        """As `take`, for cases that rise and do not repeat."""
+        return self if len(cases) == len(self.nearest_hit) else self.take(cases)
 
     def updated(self, cases: Array, other: Findings) -> Findings:
         nearest_hit = self.nearest_hit.copy()
@@ -44,10 +48,10 @@ class Search:
         """Drop points at which g does not change sign the right way, such as a cusp."""
         near = max(1e-4, precision_for(terrain.problem).difference_step)
         margin = np.where(points.rough, 0.15, near) * points.normal
-        u = np.concatenate([points.u + margin, points.u - margin], axis=1)
-        safe, failed = terrain.problem.g(np.nan_to_num(u))
+        u = points.u + np.concatenate([margin, -margin], axis=1)
+        safe, failed = terrain.problem.g(np.where(np.isnan(u), 0.0, u))
         real = (safe > 0) & (failed <= 0) & (terrain.side * points.beta > -1e-5)
-        return attrs.evolve(points, beta=np.where(real, points.beta, np.nan))
+        return Points(points.normal, np.where(real, points.beta, np.nan), points.rough)
 
     def widen(
         self, terrain: Terrain, findings: Findings, cases: Array, effort: Effort, ended: Array
@@ -57,8 +61,8 @@ class Search:
         probes = 2 * dimension + (300 if effort is Effort.THOROUGH else 2)
         for some in wb.chunks(cases, _VALUES_AT_ONCE // (dimension * probes)):
             for _ in range(_PASSES):
-                before = findings.take(some)
-                after = self._pass(terrain.take(some), before, effort, ended[:, some])
+                before = findings.part(some)
+                after = self._pass(terrain.part(some), before, effort, ended[:, some])
                 if after is before:
                     break
                 findings = findings.updated(some, after)
@@ -69,7 +73,7 @@ class Search:
 
     def restart(self, terrain: Terrain, findings: Findings) -> Findings:
         """Where the first search failed, as on a flat start, try from beside the origin."""
-        cases = np.flatnonzero(np.isnan(findings.points.beta[0]))
+        (cases,) = np.isnan(findings.points.beta[0]).nonzero()
         if not cases.size:
             return findings
         offset = irregular(terrain.problem.dimension)
@@ -80,15 +84,21 @@ class Search:
 
     def _pass(self, terrain: Terrain, findings: Findings, effort: Effort, ended: Array) -> Findings:
         blind = np.isnan(findings.points.beta[0])
-        for cases in (np.flatnonzero(blind), np.flatnonzero(~blind)):
+        for (cases,) in (blind.nonzero(), (~blind).nonzero()):
             if not cases.size or (blind[cases[0]] and effort is Effort.LOCAL and not self.cheap):
                 continue
-            part, known = terrain.take(cases), findings.take(cases)
+            part, known = terrain.part(cases), findings.part(cases)
             if blind[cases[0]]:
                 hits = scout_blind(part, ended[:, cases], effort, self.max_iterations)
             else:
                 hits = scout(part, known.points, effort, self.max_iterations)
-            suspect = np.flatnonzero(unexplained(hits, known.points).any(axis=0))
+            open_ = unexplained(hits, known.points)
+            if np.count_nonzero(open_) and is_smooth(part.problem.limit_state):
+                probes, of = open_.nonzero()
+                open_[probes, of] = ~lead_back(
+                    part.take(of), hits[:, probes, of], known.points.take(of)
+                )
+            (suspect,) = np.logical_or.reduce(open_).nonzero()
             if suspect.size:
                 found = self._follow(
                     part.take(suspect), known.take(suspect), hits[..., suspect], effort
@@ -179,5 +189,5 @@ def _spread_out(hits: Array, open_: Array, count: int) -> tuple[Array, Array]:
     while len(starts) < count and open_.any():
         nearest = np.where(open_, distance, np.inf).argmin(axis=0)
         starts.append(np.where(open_.any(axis=0), hits[:, nearest, cases], np.nan))
-        open_ = open_ & (dot(directions, directions[:, nearest, cases][:, None]) < 0.95)
+        open_ = open_ & (dot(directions, directions[:, nearest, cases][:, None]) < SAME_DIRECTION)
     return np.stack(starts, axis=1), open_

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
+from typing import Self
 
 import attrs
 import numpy as np
@@ -29,22 +30,34 @@ ROUGH = (
 
 
 @attrs.frozen
-class Form:
+class Searching:
+    """The options of a search for design points."""
+
     search: str = wb.option("global", choices=("global", "local"))
     check: bool = wb.option(True)
     max_iterations: int = wb.option(100, least=1)
+
+    def unchecked(self) -> Self:
+        return attrs.evolve(self, check=False)
+
+    def hasty(self) -> Self:
+        return attrs.evolve(self, search="local")
+
+
+@attrs.frozen
+class Form(Searching):
     iterations: bool = wb.option(False)
 
     def solve(self, problem: wb.Problem, registry: wb.Registry) -> wb.Solution:
         origin = np.zeros((problem.dimension, problem.size))
-        g = problem.g(origin)
+        g, gradient = _at_origin(problem, origin)
         if np.isnan(g).any():  # perhaps only at that very point, as in sin(x)/x
             origin += np.where(np.isnan(g), 1e-6 * irregular(problem.dimension), 0)
-            g = problem.g(origin)
+            g, gradient = _at_origin(problem, origin)
         terrain = Terrain(problem, np.where(g <= 0, -1.0, 1.0))
         trace = Trace(problem) if self.iterations else None
-        start, g_start = (origin, g) if problem.start is None else (problem.start, None)
-        first, ended = descend(problem, start, self.max_iterations, g=g_start, observe=trace)
+        start, known = (origin, (g, gradient)) if problem.start is None else (problem.start, ())
+        first, ended = descend(problem, start, self.max_iterations, None, trace, *known)
         cheap = self.search == "global" and problem.limit_state.cheap
         noisy = cheap and not problem.exact_gradient and not _repeats(problem, origin, g)
         search = Search(self.max_iterations, cheap and not noisy)
@@ -86,19 +99,27 @@ class Form:
         if problem.start is not None:
             effort = Effort.THOROUGH if search.cheap else Effort.LIGHT
             return search.widen(terrain, findings, everything[lost], effort, ended)
-        if not search.cheap or problem.size > SMALL_BATCH:
-            findings = search.widen(terrain, findings, everything, Effort.LIGHT, ended)
+        if search.cheap and problem.size <= SMALL_BATCH:
+            return search.widen(terrain, findings, everything, Effort.THOROUGH, ended)
+        findings = search.widen(terrain, findings, everything, Effort.LIGHT, ended)
         if not search.cheap:
             return findings
         light = findings.points.radius[0]
         chosen = np.union1d(_telling(findings.points), everything[lost | findings.points.rough[0]])
         findings = search.widen(terrain, findings, chosen, Effort.THOROUGH, ended)
-        rest = np.setdiff1d(everything, chosen, assume_unique=True)
-        findings = search.widen(terrain, findings, rest, Effort.SPOT, ended)
+        findings = search.widen(terrain, findings, everything, Effort.SPOT, ended)
         if (findings.points.radius[0] < light - 1e-3)[~lost].any():
             # The light search missed something in one case, so it may have in any.
+            rest = np.setdiff1d(everything, chosen, assume_unique=True)
             findings = search.widen(terrain, findings, rest, Effort.THOROUGH, ended)
         return findings
+
+
+def _at_origin(problem: wb.Problem, origin: Array) -> tuple[Array, Array | None]:
+    """g, and its gradient where that is wanted and comes free."""
+    if problem.exact_gradient and problem.start is None:
+        return problem.g_and_gradient(origin)
+    return problem.g(origin), None
 
 
 def _repeats(problem: wb.Problem, u: Array, g: Array) -> bool:
@@ -110,7 +131,8 @@ def _telling(points: Points) -> Array:
     size = points.beta.shape[1]
     if size <= SMALL_BATCH:
         return np.arange(size)
-    beta, shares = np.nan_to_num(points.beta[0]), np.nan_to_num(points.normal[:, 0] ** 2)
+    found = ~np.isnan(points.beta[0])
+    beta, shares = np.where(found, points.beta[0], 0), np.fmax(points.normal[:, 0] ** 2, 0)
     changing = np.argsort(-np.ptp(shares, axis=1))[:2]
     rivalry = np.nansum(np.exp(-(points.radius[1:] ** 2) / 2 + beta**2 / 2), axis=0)
     extremes = [beta.argmin(), beta.argmax(), rivalry.argmax(), *shares[changing].argmax(axis=1)]
@@ -126,8 +148,10 @@ def _judged(terrain: Terrain, findings: Findings, search: Search, undefined: Arr
         problem, points, problem.solution_at(-beta * normal, normal, beta)
     )
     solution = solution.warn(points.rough[0] & ~np.isnan(beta), ROUGH)
-    one_sided = np.isnan(beta) & np.isinf(nearest_hit) & ~undefined & search.cheap
     missed = np.isnan(beta) | (nearest_hit < np.abs(beta) - np.where(points.rough[0], 0.03, 2e-3))
+    if not np.count_nonzero(missed | undefined):
+        return solution
+    one_sided = np.isnan(beta) & np.isinf(nearest_hit) & ~undefined & search.cheap
     more = "" if search.cheap else " Only the global search on a cheap limit state handles kinks."
     solution = solution.withheld(
         missed & ~one_sided & ~undefined,
@@ -140,8 +164,7 @@ def _judged(terrain: Terrain, findings: Findings, search: Search, undefined: Arr
     ):
         where = one_sided & (terrain.side == side)
         solution = solution.withheld(where, message.format(f"{FARTHEST:g}"))
-        solution = attrs.evolve(solution, beta=np.where(where, side * np.inf, solution.beta))
-    return solution
+    return attrs.evolve(solution, beta=np.where(one_sided, terrain.side * np.inf, solution.beta))
 
 
 def _with_other_points(problem: wb.Problem, points: Points, solution: wb.Solution) -> wb.Solution:

@@ -11,18 +11,15 @@ from workbench import Array, dot, norm
 
 from .check import warn_if_off
 from .local import precision_for
-from .solver import ROUGH
+from .solver import ROUGH, Searching
 
 FORMULAS = ("breitung", "hohenbichler", "tvedt")
 _VALUES_AT_ONCE = 2**21
 
 
 @attrs.frozen
-class Sorm:
+class Sorm(Searching):
     formula: str = wb.option("breitung", choices=FORMULAS)
-    search: str = wb.option("global", choices=("global", "local"))
-    check: bool = wb.option(True)
-    max_iterations: int = wb.option(100, least=1)
 
     def solve(self, problem: wb.Problem, registry: wb.Registry) -> wb.Solution:
         first = registry.solver("form", **attrs.asdict(self)).solve(problem, registry)

@@ -12,12 +12,15 @@ _COMMANDS = {
 _DISTRIBUTIONS = {
     "student": ("student:Student", "predictive of a normal variable: loc, scale, nu"),
     "log-student": ("student:LogStudent", "predictive of a lognormal one: mu, sigma, nu"),
-    "measured": ("variable:MEASURED", "serves a variable's keys data, tests and prior"),
+}
+_VARIABLE_KEYS = {
+    "data": "fit the family to a data file",
+    "tests": "the predictive law from a few test results",
+    "prior": "what is known before the tests",
 }
 _EXAMPLES = {
     "student": {"loc": 3.0, "scale": 0.5, "nu": 12},
     "log-student": {"mu": 3.6, "sigma": 0.1, "nu": 200},
-    "measured": {"dist": "normal", "tests": [2.8, 3.3] * 20, "lower": 1.0},
 }
 
 
@@ -31,3 +34,9 @@ def workbench_commands() -> Iterator[wb.Entry]:
 def workbench_distributions() -> Iterator[wb.Entry]:
     for name, (target, summary) in _DISTRIBUTIONS.items():
         yield wb.Entry(name, summary, f"{__name__}.{target}", example=_EXAMPLES.get(name))
+
+
+@wb.hookimpl
+def workbench_variable_keys() -> Iterator[wb.Entry]:
+    for key, summary in _VARIABLE_KEYS.items():
+        yield wb.Entry(key, summary, f"{__name__}.variable:MEASURED")

@@ -154,7 +154,7 @@ class Fit(wb.Outcome):
     @property
     def plugins(self) -> Mapping[str, str]:
         registry = self._bootstrap.estimator.registry
-        registry.find("distribution", "measured")
+        registry.find("variable key", "data")  # names this plugin among those used
         return registry.used
 
     @functools.cached_property

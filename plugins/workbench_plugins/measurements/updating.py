@@ -199,7 +199,7 @@ class Update(wb.Outcome):
 
     @property
     def plugins(self) -> Mapping[str, str]:
-        self._registry.find("distribution", "measured")
+        self._registry.find("variable key", "tests")  # names this plugin among those used
         return self._registry.used
 
     @property

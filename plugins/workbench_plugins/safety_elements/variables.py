@@ -41,7 +41,7 @@ def read_variables(
         wb.require(0 < p < 1, f"{key} fractile", "must lie between 0 and 1, not at {}.", p)
     cases = np.arange(model.cases.size)
     values = model.values(cases, fixed)
-    lifetime = model.lifetime(cases, values)
+    lifetime = model.lifetime(cases, fixed)
     problem = lifetime.problem.replace(correlation=None)
     _, gradient = problem.g_and_gradient(np.zeros((problem.dimension, problem.size)))
     variables = {}

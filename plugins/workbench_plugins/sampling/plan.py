@@ -16,6 +16,8 @@ from scipy.special import ndtri_exp
 import workbench as wb
 from workbench import Array
 
+from .noise import standard_normal
+
 VALUES_AT_ONCE = 2**18
 # Sums over one block of standard normal noise, (sums, cases), for the given cases of a problem.
 Tally = Callable[[wb.Problem, Array, Array, np.random.Generator], Array]
@@ -124,8 +126,8 @@ def _tally_block(
     tally: Tally, problem: wb.Problem, cases: Array, seed: int, block: tuple[int, int]
 ) -> Array:
     index, size = block
-    random = np.random.default_rng([seed, 0, index])
-    noise = random.standard_normal((problem.dimension, size, 1))
+    random = np.random.Generator(np.random.SFC64([seed, 0, index]))
+    noise = standard_normal(random, problem.dimension * size).reshape(-1, size, 1)
     with np.errstate(all="ignore"):
         return tally(problem, cases, noise, random)
 

@@ -186,6 +186,7 @@ class _StandingFrame(PortalFrame):
 class _Collapse(Margin[PortalFrame]):
     mechanisms: tuple[str, ...]
 
+    @property
     def pieces(self) -> list[wb.LimitState]:
         """Each mechanism has a design point of its own, which FORM looks for."""
         return [

@@ -1,0 +1,88 @@
+"""JSON and CSV on standard output."""
+
+from __future__ import annotations
+
+import contextlib
+import csv
+import io
+import json
+import shutil
+import signal
+import sys
+import tempfile
+import threading
+from collections.abc import Iterator, Sequence
+from typing import IO, Any
+
+from workbench.present.outcome import Outcome, flattened
+from workbench.progress import progress_bar
+from workbench.text import printable
+
+JSON_FORMAT = 1
+_BYTES_IN_MEMORY = 2**22
+
+
+def export(outcome: Outcome, as_json: bool) -> None:
+    # By way of a file: a large sweep's rows fit in no memory, and Ctrl-C must leave no half table.
+    with tempfile.SpooledTemporaryFile(
+        _BYTES_IN_MEMORY, "w+", encoding="utf-8", newline="", errors="backslashreplace"
+    ) as spool:
+        with progress_bar("Writing"):
+            heading = (_spool_json if as_json else _spool_csv)(outcome, spool)
+        spool.seek(0)
+        with _uninterrupted():
+            sys.stdout.write(heading)
+            shutil.copyfileobj(spool, sys.stdout)
+
+
+def _spool_json(outcome: Outcome, spool: IO[str]) -> str:
+    """Writes all but the beginning, which it returns."""
+    encode = json.JSONEncoder(allow_nan=False).encode
+    for place, row in enumerate(outcome.iter_rows()):
+        spool.write(", " * bool(place) + encode(row))
+    rest = {**outcome.about(), "warnings": list(outcome.warnings), "plugins": dict(outcome.plugins)}
+    spool.write(f"], {encode(rest)[1:]}\n")
+    return f'{{"format": {JSON_FORMAT}, "results": ['
+
+
+def _spool_csv(outcome: Outcome, spool: IO[str], known: Sequence[str] = ()) -> str:
+    """Writes the rows, and returns the heading."""
+    columns, widths = dict.fromkeys(known), set()
+    writer = csv.writer(spool, lineterminator="\n")
+    for record in map(flattened, outcome.iter_rows()):
+        columns.update(record)
+        widths.add(len(columns))
+        writer.writerow([_as_text(record.get(column)) for column in columns])
+    if len(widths) > 1:  # later rows brought more columns
+        spool.seek(0)
+        spool.truncate()
+        return _spool_csv(outcome, spool, list(columns))
+    heading = io.StringIO()
+    csv.writer(heading, lineterminator="\n").writerow(map(_as_text, columns))
+    return heading.getvalue()
+
+
+@contextlib.contextmanager
+def _uninterrupted() -> Iterator[None]:
+    """Output into a file is finished in spite of Ctrl-C."""
+    if (
+        not sys.stdout.seekable()
+        or sys.stdout.isatty()
+        or threading.current_thread() is not threading.main_thread()
+    ):
+        yield
+        return
+    earlier = signal.signal(signal.SIGINT, signal.SIG_IGN)
+    try:
+        yield
+        sys.stdout.flush()
+    finally:
+        signal.signal(signal.SIGINT, earlier)
+
+
+def _as_text(cell: Any) -> Any:
+    """A spreadsheet would run text that starts like a formula."""
+    if not isinstance(cell, str):
+        return cell
+    text = printable(cell)
+    return f"'{text}" if text.lstrip().startswith(("=", "+", "-", "@")) else text
