@@ -74,7 +74,7 @@ class Solution:
 
     def without_points(self) -> Solution:
         """For a result, which shows nothing of standard normal space."""
-        return Solution(**vars(self) | dict.fromkeys(("u", "normal", "other_points")))
+        return attrs.evolve(self, u=None, normal=None, other_points=None)
 
     def take(self, cases: Array) -> Solution:
         return Solution(**map_arrays(lambda array: array[..., cases], vars(self)))

@@ -72,16 +72,16 @@ def design_for_beta(analysis: Analysis, target: float) -> Result:
                 open_cases = np.setdiff1d(cases, rooted[np.abs(beta - target) < _SAME_BETA])
         if open_cases.size:
             found[open_cases] = _reaching(target, trial, open_cases, name, start)
-        return _solved(analysis, cases, name, found)
+        cases, solution = _solved(analysis, cases, name, found)
+        met = np.abs(solution.beta - target) <= _BETA_TOLERANCE + 3 * _noise(solution)
+        found[cases[~met]] = np.nan
+        return cases, solution.withheld(~met, unreached)
 
-    solution = analysis.gathered(designed)
-    missed = ~(np.abs(solution.beta - target) <= _BETA_TOLERANCE + 3 * _noise(solution))
-    found[missed] = np.nan
-    solution = solution.withheld(
-        missed,
+    unreached = (
         f"No value of {name} was found that gives beta = {target:g}: the target is out of its "
-        "reach, or the solver gives no answer near it.",
+        "reach, or the solver gives no answer near it."
     )
+    solution = analysis.gathered(designed).warn(np.isnan(found), unreached)
     return analysis.result(_noting_sign(solution, name, found, start), {name: found})
 
 
@@ -128,7 +128,9 @@ def design_to_code(
         rooted = np.isfinite(found[cases])
         values = np.where(rooted, found[cases], start[cases])
         margins, final = checker.margins(cases, {name: values})
-        labels = np.array([c.label for c in final.combinations])[margins.argmin(axis=0)]
+        labels = np.array([c.label for c in final.combinations], dtype=object)[
+            margins.argmin(axis=0)
+        ]
         # The sign also changes at a pole or a step, where the margin is not zero.
         nearby = nan_outside_domain(margin, values * (1 - 1e-3), np.arange(len(cases)))
         scale = np.fmax(np.abs(nearby), np.abs(at_start.min(axis=0)) * 1e-3)
