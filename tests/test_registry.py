@@ -6,7 +6,7 @@ from pathlib import Path
 import attrs
 import numpy as np
 import pytest
-from helpers import EXAMPLES, cli, cli_json, example, normal, plugin
+from helpers import EXAMPLES, cli, cli_json, example, normal, plugin, standard
 
 import workbench as wb
 
@@ -205,3 +205,43 @@ def test_a_distribution_whose_own_parameters_are_its_moments():
     registry = wb.Registry([plugin("mine", distributions=entries)])
     model = wb.Model("R - 4", {"R": {"dist": "plain", "mean": 10, "cov": 0.2}}, registry=registry)
     assert wb.solve(model).beta == pytest.approx(3)
+
+
+def test_a_plugin_shows_its_own_details():
+    class Stamping:
+        def solve(self, problem, registry):
+            return wb.Solution(
+                np.ones(problem.size), details={"stamp": wb.per_case("seen", problem.size)}
+            )
+
+    show = wb.Entry("stamp", "", lambda page, row: page.lines([f"It was {row['stamp']}."]))
+    model = standard(
+        "b - U1", parameters={"b": 1}, registry=wb.Registry([plugin("mine", details=[show])])
+    )
+    assert "It was seen." in str(wb.solve(model, Stamping()))
+    assert "pf  stamp" in str(wb.solve(model.with_sweep(b=[1, 2]), Stamping()))
+
+
+def test_a_plugin_reads_a_key_of_a_variable_but_never_a_familys_own():
+    class Grades:
+        keys = ("grade", "scale")
+
+        def describe(self, table, folder, registry):
+            return {"dist": table["dist"], "loc": table["grade"], "scale": 2}, ["A guess."]
+
+    entries = [wb.Entry(key, "", Grades()) for key in Grades.keys]
+    registry = wb.Registry([plugin("mine", variable_keys=entries)])
+    graded = wb.solve(wb.Model("R", {"R": {"dist": "normal", "grade": 6}}, registry=registry))
+    assert (graded.beta, graded.warnings) == (pytest.approx(3), ["R: A guess."])
+    plain = wb.Model("R", {"R": {"dist": "normal", "loc": 6, "scale": 3}}, registry=registry)
+    assert wb.solve(plain).beta == pytest.approx(2)
+
+
+@pytest.mark.parametrize("answer", [None, 3.0, wb.Solution(wb.floats([1, 2]))])
+def test_a_solver_that_gives_no_solution_is_named(answer):
+    class Careless:
+        def solve(self, problem, registry):
+            return answer
+
+    with pytest.raises(wb.InputError, match=r"Careless.*must give a workbench\.Solution"):
+        wb.solve(standard("3 - U1"), Careless())

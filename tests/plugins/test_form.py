@@ -158,3 +158,26 @@ def test_noise_is_pointed_out():
     random = np.random.default_rng(0)
     result = wb.solve(standard(lambda U1, U2: 3 - U1 + random.normal()))
     assert warned(result, "different values for the same input")
+
+
+def test_a_lone_case_and_a_batch_agree_with_a_general_optimiser():
+    """One runs on scalars, the other on arrays and from the Gumbel table."""
+    model = wb.Model("R * m - S", {"R": lognormal(1, 0.2), "S": gumbel(1, 0.4)}, {"m": 5})
+    sigma, scale = np.sqrt(np.log(1.04)), 0.4 * np.sqrt(6) / np.pi
+    load = stats.gumbel_r(1 - np.euler_gamma * scale, scale)
+    nearest = optimize.minimize_scalar(
+        lambda s: np.hypot(np.log(s / 5) / sigma + sigma / 2, stats.norm.isf(load.sf(s))),
+        bounds=(1, 5),
+    )
+    assert wb.solve(model).beta == pytest.approx(nearest.fun, abs=1e-8)
+    assert wb.solve(model.with_parameters(m=np.full(2000, 5))).beta == pytest.approx(
+        nearest.fun, abs=1e-8
+    )
+
+
+@pytest.mark.parametrize("degrees", [40, 60, 90, 150])
+def test_a_second_region_of_a_smooth_formula_is_not_taken_for_a_flank(degrees):
+    turned = f"{np.cos(np.radians(degrees))} * U1 + {np.sin(np.radians(degrees))} * U2"
+    # The nearer plane is so steep that the origin feels nothing of it.
+    result = wb.solve(standard(f"1 - exp(U1 - 4) - exp(40 * ({turned} - 3.7))", 6))
+    assert result.beta == pytest.approx(3.7, abs=0.02)

@@ -8,6 +8,7 @@ from helpers import standard, warned
 from scipy import stats
 
 import workbench as wb
+from workbench_plugins.sampling.noise import standard_normal
 
 SAMPLERS = ["monte-carlo", "importance", "subset", "auto"]
 
@@ -93,3 +94,15 @@ def test_progress_shows_on_a_terminal_only(monkeypatch, terminal):
     monkeypatch.setenv("TERM", "xterm")
     wb.solve(standard("3 - U1"), "monte-carlo")
     assert ("Monte Carlo" in sys.stderr.getvalue()) == terminal
+
+
+def test_the_noise_is_standard_normal_and_independent():
+    count = 4_000_000
+    noise = standard_normal(np.random.Generator(np.random.SFC64(0)), count)
+    edges = np.array([-np.inf, -4.2, *np.linspace(-3.5, 3.5, 57), 4.2, np.inf])
+    expected = count * np.diff(stats.norm.cdf(edges))
+    assert stats.chisquare(np.histogram(noise, edges)[0], expected).pvalue > 1e-3
+    for lag in (1, 2**13):  # neighbours, and the two of one pair
+        for power in (1, 2):
+            rho = np.corrcoef(noise[lag:] ** power, noise[:-lag] ** power)[0, 1]
+            assert abs(rho) < 4 / np.sqrt(count)
