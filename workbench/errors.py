@@ -10,6 +10,9 @@ from typing import TYPE_CHECKING, Any
 if TYPE_CHECKING:
     from workbench.arrays import Array
 
+DECIMAL_COMMA = "That looks like a decimal comma; write 0.5, not 0,5."
+_LONGEST_SHOWN = 80
+
 
 class InputError(ValueError):
     """Input that cannot be used. `cases` marks the cases at fault where only some are."""
@@ -37,18 +40,29 @@ def located(key: str = "", source: str = "") -> Iterator[None]:
         raise
 
 
+def shown(value: object) -> str:
+    """A value as it is quoted in a message, cut short if it is long."""
+    text = repr(value)
+    return text if len(text) <= _LONGEST_SHOWN else f"{text[: _LONGEST_SHOWN - 3]}..."
+
+
+def require_at_most(limit: int, count: int, what: str, key: str = "") -> None:
+    if count > limit:
+        raise InputError(f"{count:,.12g} {what}; the limit is {limit:,}.", key)
+
+
 def suggestion(word: object, choices: Iterable[str]) -> str:
     """The likely fix for a word that is not among the choices."""
     by_folded = {choice.casefold(): choice for choice in choices}
-    close = difflib.get_close_matches(str(word).casefold(), by_folded, n=1)
+    close = difflib.get_close_matches(str(word)[:_LONGEST_SHOWN].casefold(), by_folded, n=1)
     guess = f"Did you mean {by_folded[close[0]]!r}? " if close else ""
-    shown = list(by_folded.values())
-    listed = ", ".join(shown[:30]) + (", ..." if len(shown) > 30 else "")
+    names = list(by_folded.values())
+    listed = ", ".join(names[:30]) + (", ..." if len(names) > 30 else "")
     return f"{guess}Choices: {listed or 'none'}."
 
 
 def unknown(what: str, word: object, choices: Iterable[str], key: str = "") -> InputError:
-    return InputError(f"unknown {what} {word!r}. {suggestion(word, choices)}", key)
+    return InputError(f"unknown {what} {shown(word)}. {suggestion(word, choices)}", key)
 
 
 def checked_table(
@@ -56,7 +70,7 @@ def checked_table(
 ) -> dict[str, Any]:
     """`value` as a dict, if it is a table with every required key and only allowed ones."""
     if not isinstance(value, Mapping):
-        raise InputError(f"expected a table such as {{ key = value }}, not {value!r}.")
+        raise InputError(f"expected a table such as {{ key = value }}, not {shown(value)}.")
     if allowed is not None:
         choices = list(allowed)
         for key in value:

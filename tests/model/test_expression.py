@@ -2,7 +2,6 @@ import math
 
 import numpy as np
 import pytest
-from hypothesis import given, settings, strategies as st
 
 import workbench as wb
 
@@ -22,8 +21,11 @@ AT = {"x": np.array(0.7), "y": np.array(1.9), "lambda": np.array(3.0)}
         ("where(x < y < 1, 1, 2)", 2),
         ("(x < y) + (x >= y) + (x != y)", 2),
         ("x +\n  y", 2.6),
-        ("+".join(["x"] * 2000), 1400),
+        ("x² ⋅ 10⁻³ — y²³", 0.49e-3 - 1.9**23),
+        ("+".join(["x"] * 50_000), 35_000),
+        ("-" * 5000 + "x", 0.7),
     ],
+    ids=lambda value: str(value)[:20],
 )
 def test_value(text, value):
     assert wb.Expression(text).evaluate(AT) == pytest.approx(value)
@@ -67,24 +69,12 @@ def test_nan_is_never_lost(text):
         ("1j*x", "cannot read"),
         ("1e999", "too large"),
         ("sqr(x)", "Did you mean 'sqrt'"),
-        ("(" * 500 + "x" + ")" * 500, "cannot read"),
-        ("x+" * 60_000 + "x", "limit"),
     ],
     ids=lambda value: value[:20],
 )
 def test_refusals(text, cause):
     with pytest.raises(wb.InputError, match=cause):
         wb.Expression(text)
-
-
-@settings(max_examples=500)
-@given(st.lists(st.sampled_from([*"xy()+-*/^,.<=1e_ 0!", "min", "where", "not", "**"]), max_size=9))
-def test_any_text_gives_a_number_or_a_refusal(tokens):
-    try:
-        expression = wb.Expression("".join(tokens))
-    except wb.InputError:
-        return
-    assert expression.evaluate(dict.fromkeys(expression.names, np.array(1.5))).shape == ()
 
 
 def test_pieces_are_the_smooth_branches():

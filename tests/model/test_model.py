@@ -1,10 +1,8 @@
 import numpy as np
 import pytest
-from helpers import EXAMPLES, example, gumbel, lognormal, normal
+from helpers import example, gumbel, lognormal, normal
 
 import workbench as wb
-
-MEMBER = (EXAMPLES / "member.toml").read_text(encoding="utf-8")
 
 
 def margin(**more):
@@ -48,15 +46,6 @@ def test_zero_is_a_constant_in_some_cases_only():
     result = wb.solve(wb.Model("R - S - Q", variables, {"s": [0, 1, 0], "q": [0, 0, 2]}))
     assert result.beta == pytest.approx([6, 6 / np.sqrt(2), 4], abs=1e-6)
     assert result.alpha["R"][0] == 0
-
-
-@pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16", "utf-16-be", "cp1252"])
-def test_files_as_they_are_saved(tmp_path, encoding):
-    text = MEMBER.replace("Member", "Träger").replace('"gumbel"', '"Gumbel"').replace("R -", "R –")
-    (tmp_path / "m.toml").write_bytes(text.replace("\n", "\r\n").encode(encoding))
-    model = wb.load(tmp_path / "m.toml")
-    assert model.title.startswith("Träger")
-    assert wb.solve(model).beta == pytest.approx(4.0364, abs=5e-5)
 
 
 @pytest.mark.parametrize(

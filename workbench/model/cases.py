@@ -11,10 +11,13 @@ import attrs
 import numpy as np
 
 from workbench.arrays import Array, floats
-from workbench.errors import InputError, checked_table, located
+from workbench.errors import InputError, checked_table, located, require_at_most, shown
 from workbench.model.expression import Expression
 
 MAX_CASES = 10_000_000
+MAX_ROWS = 100_000
+MAX_AXES = 30
+MAX_PARAMETERS = 2000
 
 
 @attrs.frozen(eq=False)
@@ -33,8 +36,10 @@ class Cases:
     aligned_shape: tuple[int, ...] = ()
 
     def __attrs_post_init__(self) -> None:
-        if not 0 < self.size <= MAX_CASES:
-            raise InputError(f"{self.size} cases; there must be 1 to {MAX_CASES}.", "sweep")
+        if not self.size:
+            raise InputError("an empty list of values leaves no case.")
+        require_at_most(MAX_CASES, self.size, "cases")
+        require_at_most(MAX_AXES + 1, len(self.axes), "axes, with the rows of `cases`")
         for name, values in self.aligned.items():
             if len(values) != self.size:
                 raise InputError(
@@ -48,7 +53,11 @@ class Cases:
         with located("cases"):
             axes = [] if rows is None else [_read_rows(rows, defaults)]
         with located("sweep"):
-            for name, spec in checked_table(sweep).items():
+            specs = checked_table(sweep)
+            require_at_most(MAX_AXES, len(specs), "axes")
+            counts = [*(axis.length for axis in axes), *map(_count, specs.values())]
+            require_at_most(MAX_CASES, math.prod(counts), "cases")
+            for name, spec in specs.items():
                 if rows is not None and name in axes[0].columns:
                     raise InputError("is also set in `cases`; keep one of the two.", name)
                 axes.append(read_axis(name, spec))
@@ -118,6 +127,7 @@ class Cases:
         except ValueError:
             shapes = ", ".join(f"{name} {array.shape}" for name, array in arrays.items())
             raise InputError(f"the arrays' shapes do not match: {shapes}.") from None
+        require_at_most(MAX_CASES, math.prod(shape), "cases")
         flat = {name: np.broadcast_to(array, shape).flatten() for name, array in arrays.items()}
         if replaces_axes and rest.axes:
             return attrs.evolve(rest, axes=(*rest.axes, Axis(math.prod(shape), flat)))
@@ -139,19 +149,26 @@ class Cases:
 
 def read_number(value: Any) -> float:
     """A number, or an expression without names such as "1/120"."""
-    number = float(Expression.of(value).require_names(()).evaluate({}))
+    plain = type(value) is float or (type(value) is int and abs(value) < 1e308)
+    number = float(value if plain else Expression.of(value).require_names(()).evaluate({}))
     if not math.isfinite(number):
         raise InputError(f"must be a finite number, not {number}.")
     return number
 
 
+def is_array(value: Any) -> bool:
+    if isinstance(value, float | int | str):
+        return False
+    return isinstance(value, list | tuple) or np.ndim(value) > 0
+
+
 def read_array(values: Any) -> Array:
-    if isinstance(values, list | tuple) and not any(np.ndim(value) for value in values):
+    if isinstance(values, list | tuple) and not any(map(is_array, values)):
         return floats([read_number(value) for value in values])
     try:
         array = np.array(values, dtype=float)
-    except (TypeError, ValueError):
-        raise InputError(f"expected numbers, not {values!r}.") from None
+    except (TypeError, ValueError, OverflowError):
+        raise InputError(f"expected a list of numbers, not {shown(values)}.") from None
     if not np.isfinite(array).all():
         raise InputError("holds NaN or an infinite value.")
     return array
@@ -164,8 +181,13 @@ def read_axis(name: str, spec: Any) -> Axis:
             table = checked_table(spec, keys, required=keys)
             count = table["count"]
             if type(count) is not int or not 1 <= count <= MAX_CASES:
-                raise InputError(f"must be a whole number from 1 to {MAX_CASES}.", "count")
-            values = np.linspace(read_number(table["from"]), read_number(table["to"]), count)
+                raise InputError(f"must be a whole number from 1 to {MAX_CASES:,}.", "count")
+            first, last = read_number(table["from"]), read_number(table["to"])
+            if math.isinf(last - first):
+                raise InputError("`from` and `to` are too far apart.")
+            values = np.linspace(first, last, count)
+        elif isinstance(spec, str):
+            values = floats(read_number(spec))  # refused below, unless for a decimal comma here
         else:
             values = read_array(spec)
         if values.ndim != 1 or not values.size:
@@ -173,18 +195,34 @@ def read_axis(name: str, spec: Any) -> Axis:
     return Axis(len(values), {name: values})
 
 
+def _count(spec: Any) -> int:
+    """An axis's length, before any memory goes to it; 1 for one that read_axis will refuse."""
+    if isinstance(spec, Mapping):
+        count = spec.get("count")
+        return count if type(count) is int and 0 < count <= MAX_CASES else 1
+    return len(spec) if is_array(spec) else 1
+
+
 def _read_rows(rows: Any, defaults: Mapping[str, Any]) -> Axis:
     if not isinstance(rows, list | tuple) or not rows:
         raise InputError('write a list of rows, such as [{ label = "steel", v = 0.07 }].')
+    require_at_most(MAX_ROWS, len(rows), "rows")
     tables = [checked_table(row) for row in rows]
     names = dict.fromkeys(name for table in tables for name in table if name != "label")
-    columns = {name: np.empty(len(tables)) for name in names}
+    require_at_most(MAX_PARAMETERS, len(names), "parameters")
+    require_at_most(MAX_CASES, len(names) * len(rows), "values in rows times parameters")
+    columns = {name: np.full(len(tables), np.nan) for name in names}
     for place, table in enumerate(tables):
-        for name, column in columns.items():
-            with located(f"{place + 1}.{name}"):
-                if name not in table and name not in defaults:
+        for name, value in table.items():
+            if name != "label":
+                with located(f"{place + 1}.{name}"):
+                    columns[name][place] = read_number(value)
+    for name, column in columns.items():
+        if (left_out := np.isnan(column)).any():
+            with located(f"{left_out.argmax() + 1}.{name}"):
+                if name not in defaults:
                     raise InputError("other rows set it; add it here, or under [parameters].")
-                column[place] = read_number(table.get(name, defaults.get(name)))
+                column[left_out] = read_number(defaults[name])
     if not any("label" in table for table in tables):
         return Axis(len(tables), columns)
     labels = [str(table.get("label", f"row {place + 1}")) for place, table in enumerate(tables)]

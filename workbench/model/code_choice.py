@@ -9,7 +9,9 @@ from typing import Any
 
 import attrs
 
-from workbench.errors import InputError, checked_table, located
+from workbench.errors import InputError, checked_table, located, require_at_most
+
+MAX_CODES = 100
 
 
 @attrs.frozen
@@ -39,7 +41,9 @@ class CodeChoice:
 
 
 def read_codes(specs: Any) -> tuple[CodeChoice, ...]:
-    codes = [_read_code(spec) for spec in (specs if isinstance(specs, list | tuple) else [specs])]
+    specs = specs if isinstance(specs, list | tuple) else [specs]
+    require_at_most(MAX_CODES, len(specs), "codes")
+    codes = [_read_code(spec) for spec in specs]
     labels = [code.label for code in codes]
     for place, code in enumerate(codes):
         differences = {**code.options, **code.parameters}
@@ -62,12 +66,19 @@ def _read_code(spec: Any) -> CodeChoice:
     options: dict[str, Any] = {}
     for key, value in table.items():
         factor, _, role = str(key).partition(".")
-        options[factor] = _over(options.get(factor), {role: value} if role else value)
+        options[factor] = _over(options.get(factor), _folded({role: value} if role else value))
     if name.casefold().endswith(".toml"):
         return CodeChoice(
             "file", str(label or Path(name).stem), {"path": name, **options}, parameters
         )
     return CodeChoice(name.casefold(), str(label or name.casefold()), options, parameters)
+
+
+def _folded(value: Any) -> Any:
+    """Roles hold in any letter case."""
+    if not isinstance(value, Mapping):
+        return value
+    return {role and str(role).strip().casefold(): number for role, number in value.items()}
 
 
 def _over(old: Any, new: Any) -> Any:

@@ -2,16 +2,18 @@
 
 from __future__ import annotations
 
+import functools
 from collections.abc import Mapping, Sequence
 
 import attrs
 import numpy as np
 
-from workbench.arrays import Array, dot, floats, require
+from workbench.arrays import Array, chunks, dot, floats, require
 from workbench.errors import InputError
 from workbench.model.distribution import NODES, WEIGHTS, Distribution, at_nodes
 
 _TERMS = 80
+_ROOTS_AT_ONCE = 20_000
 
 
 @attrs.frozen(eq=False)
@@ -39,25 +41,41 @@ def _multiply(matrix: Array, points: Array) -> Array:
 def nataf(
     marginals: Mapping[str, Distribution], pairs: Mapping[tuple[str, str], Array]
 ) -> Correlation:
-    names = list(marginals)
-    shapes = {name: _standardised(name, marginals[name]) for pair in pairs for name in pair}
-    solved = {
-        (a, b): _normal_correlation(shapes[a], shapes[b], rho, f"{a}.{b}")
-        for (a, b), rho in pairs.items()
-    }
-    size = max(len(rho) for rho in solved.values())
-    pearson, normal = np.tile(np.eye(len(names))[..., None], (2, 1, 1, size))
-    for (a, b), rho in solved.items():
-        i, j = names.index(a), names.index(b)
-        pearson[i, j] = pearson[j, i] = pairs[a, b]
-        normal[i, j] = normal[j, i] = rho
+    involved = {name for pair in pairs for name in pair}
+    shapes = {name: _standardised(name, m) for name, m in marginals.items() if name in involved}
+    places = {name: place for place, name in enumerate(shapes)}
+    first, second = np.array([(places[a], places[b]) for a, b in pairs]).T
+    # The last axis has one entry, or one for each case if anything varies.
+    wanted = [_reachable(shapes[a], shapes[b], rho, f"{a}.{b}") for (a, b), rho in pairs.items()]
+    given, attainable = (np.stack(np.broadcast_arrays(*r)) for r in zip(*wanted, strict=True))
+    hermite = np.stack(np.broadcast_arrays(*(_hermite_basis() @ x for x in shapes.values())), 1)
+    solved = [
+        _normal_correlation(hermite[:, first[some]] * hermite[:, second[some]], attainable[some])
+        for some in chunks(np.arange(len(pairs)), _ROOTS_AT_ONCE // given.shape[-1])
+    ]
+    pearson, normal = np.tile(np.eye(len(shapes))[..., None], (2, 1, 1, given.shape[-1]))
+    pearson[first, second] = pearson[second, first] = given
+    normal[first, second] = normal[second, first] = np.concatenate(solved)
     values, vectors = np.linalg.eigh(np.moveaxis(normal, -1, 0))
-    _require_possible(names, values, vectors)
+    _require_possible(list(shapes), values, vectors)
     roots = np.sqrt(np.where(values > 1e-12, values, 0.0))
     inverses = np.divide(1, roots, out=np.zeros_like(roots), where=roots > 0)
-    root, inverse = (np.einsum("cik,ck,cjk->ijc", vectors, d, vectors) for d in (roots, inverses))
+    root, inverse = (_composed(vectors, diagonal) for diagonal in (roots, inverses))
+    among = np.array([name in involved for name in marginals])
+    return Correlation(*(_embedded(matrix, among) for matrix in (pearson, root, inverse)))
+
+
+def _composed(vectors: Array, diagonal: Array) -> Array:
+    matrix = np.moveaxis((vectors * diagonal[:, None]) @ vectors.swapaxes(1, 2), 0, -1)
     # Rounding must not couple variables that are independent.
-    return Correlation(pearson, *(np.where(np.abs(m) < 1e-14, 0.0, m) for m in (root, inverse)))
+    return np.where(np.abs(matrix) < 1e-14, 0.0, matrix)
+
+
+def _embedded(matrix: Array, among: Array) -> Array:
+    """The matrix of all the variables, from that of the correlated ones."""
+    whole = np.repeat(np.eye(len(among))[..., None], matrix.shape[-1], axis=-1)
+    whole[np.ix_(among, among)] = matrix
+    return whole
 
 
 def _require_possible(names: Sequence[str], values: Array, vectors: Array) -> None:
@@ -72,21 +90,20 @@ def _require_possible(names: Sequence[str], values: Array, vectors: Array) -> No
         )
 
 
+@np.errstate(all="ignore")
 def _standardised(name: str, marginal: Distribution) -> Array:
     """(x − mean)/std at the quadrature nodes, (nodes, cases); zero for a constant."""
-    finite = np.isfinite(marginal.moments()[1])
-    require(finite, name, "has no finite variance, and so no Pearson correlation.")
     x = at_nodes(marginal).reshape(len(NODES), -1)
     x = x - x[len(NODES) // 2]
     x = x - WEIGHTS @ x
     std = np.sqrt(WEIGHTS @ x**2)
+    finite = np.isfinite(marginal.moments()[1]) & np.isfinite(std)
+    require(finite, name, "has no finite variance, and so no Pearson correlation.")
     return floats(np.divide(x, std, out=np.zeros_like(x), where=std > 0))
 
 
-def _normal_correlation(a: Array, b: Array, rho: Array, key: str) -> Array:
-    """Solve rho = Σ a_k·b_k·rho_0^k, with a_k and b_k the Hermite coefficients (Mehler)."""
-    from scipy.optimize.elementwise import find_root
-
+def _reachable(a: Array, b: Array, rho: Array, key: str) -> tuple[Array, Array]:
+    """rho in each case as it was given, and with 0 where a variable is a constant."""
     require(np.abs(rho) <= 1, key, "a correlation lies between -1 and 1, not at {}.", rho)
     least, most, rho = np.broadcast_arrays(WEIGHTS @ (a * b[::-1]), WEIGHTS @ (a * b), rho)
     constant = most == 0
@@ -98,16 +115,29 @@ def _normal_correlation(a: Array, b: Array, rho: Array, key: str) -> Array:
         most,
         rho,
     )
+    return rho, np.where(constant, 0.0, rho)
+
+
+@functools.cache
+def _hermite_basis() -> Array:
+    """Takes values at the nodes to their coefficients of the orthonormal Hermite polynomials."""
     hermite = [np.ones_like(NODES), NODES]
     for k in range(1, _TERMS):
         hermite.append((NODES * hermite[k] - np.sqrt(k) * hermite[k - 1]) / np.sqrt(k + 1))
-    basis = np.array(hermite) * WEIGHTS
-    series = np.broadcast_to((basis @ a) * (basis @ b), (len(basis), len(rho)))
-    powers = np.arange(len(basis))[:, None]
+    return floats(np.array(hermite) * WEIGHTS)
 
-    def excess(rho_0: Array, cases: Array) -> Array:
-        return floats(dot(series[:, cases], rho_0**powers) - rho[cases])
 
-    found = find_root(excess, (-1.0, 1.0), args=(np.arange(len(rho)),), tolerances={"xatol": 1e-14})
+def _normal_correlation(products: Array, rho: Array) -> Array:
+    """Solve rho = Σ a_k·b_k·rho_0^k, with a_k and b_k the Hermite coefficients (Mehler)."""
+    from scipy.optimize.elementwise import find_root
+
+    terms = len(products)
+    series, goal = np.broadcast_to(products, (terms, *rho.shape)).reshape(terms, -1), rho.ravel()
+
+    def excess(rho_0: Array, at: Array) -> Array:
+        return floats(dot(series[:, at], np.vander(rho_0, terms, increasing=True).T) - goal[at])
+
+    found = find_root(excess, (-1.0, 1.0), args=(np.arange(rho.size),), tolerances={"xatol": 1e-14})
     # Without a sign change, rho is at its bound to within the series' last term.
-    return np.where(constant | (rho == 0), 0.0, np.where(found.success, found.x, np.sign(rho)))
+    rho_0 = np.where(found.success & (goal != 0), found.x, np.sign(goal))
+    return rho_0.reshape(rho.shape)

@@ -8,11 +8,12 @@ from typing import Any
 
 import attrs
 
-from workbench.errors import InputError
+from workbench.errors import InputError, require_at_most, shown
 from workbench.model.expression import Expression
 from workbench.model.variable import Variable
 
-_SIGN = re.compile("[<>=!]=|[<>≤≥]")
+MAX_OBSERVED = 1000
+_SIGN_OR_BRACKET = re.compile("[<>=!]=|[<>≤≥()]")
 
 
 @attrs.frozen(eq=False)
@@ -25,22 +26,30 @@ class Existing:
 def read_observed(observed: Any, names: Collection[str]) -> tuple[Expression, ...]:
     if not isinstance(observed, list | tuple) or not all(isinstance(o, str) for o in observed):
         raise InputError('write a list such as ["R > 9"].')
+    count = sum(len(_outer_signs(inequality)) or 1 for inequality in observed)
+    require_at_most(MAX_OBSERVED, count, "inequalities")
     for inequality in observed:
         Expression(inequality).require_names(names)
     return tuple(margin for inequality in observed for margin in _margins(inequality))
 
 
+def _outer_signs(inequality: str) -> list[re.Match[str]]:
+    signs, depth = [], 0
+    for mark in _SIGN_OR_BRACKET.finditer(inequality):
+        if mark[0] in "()":
+            depth += 1 if mark[0] == "(" else -1
+        elif not depth:
+            signs.append(mark)
+    return signs
+
+
 def _margins(inequality: str) -> Iterator[Expression]:
     """The greater side less the smaller; a < b < c gives two."""
-    signs = [
-        sign
-        for sign in _SIGN.finditer(inequality)
-        if inequality.count("(", 0, sign.start()) == inequality.count(")", 0, sign.start())
-    ]
+    signs = _outer_signs(inequality)
     if not signs or any(sign[0] in ("==", "!=") for sign in signs):
         raise InputError(
-            f"{inequality!r} is not an inequality such as R > 9. For a measured value, replace "
-            "the variable, or write a range such as 9 < R < 9.5."
+            f"{shown(inequality)} is not an inequality such as R > 9. For a measured value, "
+            "replace the variable, or write a range such as 9 < R < 9.5."
         )
     cuts = [0, *(end for sign in signs for end in sign.span()), len(inequality)]
     sides = [inequality[start:end] for start, end in zip(cuts[::2], cuts[1::2], strict=True)]

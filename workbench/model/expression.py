@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 
 from workbench.arrays import Array
-from workbench.errors import InputError, unknown
+from workbench.errors import InputError, shown, unknown
 from workbench.model.operations import COMPARISONS
 from workbench.model.parser import Step, parse
 from workbench.model.tape import Tape
@@ -46,7 +46,9 @@ class Expression:
         if isinstance(value, bool) or not isinstance(value, numbers.Real):
             many = isinstance(value, list | tuple | np.ndarray)
             fix = " For many values, name a parameter here and sweep that." if many else ""
-            raise InputError(f"expected a number or an expression in quotes, not {value!r}.{fix}")
+            raise InputError(
+                f"expected a number or an expression in quotes, not {shown(value)}.{fix}"
+            )
         try:
             return cls(repr(float(value)), (Step(leaf=float(value)),))
         except OverflowError:

@@ -25,7 +25,7 @@ def find_family(dist: Any, registry: Registry) -> Family:
         return Family(lambda: dist, {})
     if not isinstance(dist, str):
         return cast(Family, registry.find("distribution", "scipy")(dist))
-    name, _, member = dist.partition(".")
+    name, _, member = dist.strip().partition(".")
     target = registry.find("distribution", name)
     if isinstance(target, type | Family):
         if member:

@@ -6,7 +6,7 @@ import copy
 import difflib
 import graphlib
 import os
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Collection, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
@@ -14,8 +14,9 @@ from typing import Any
 import numpy as np
 
 from workbench.arrays import Array, require, require_positive
-from workbench.errors import InputError, checked_table, located, unknown
-from workbench.model.cases import Cases, read_array, read_axis
+from workbench.errors import InputError, checked_table, located, require_at_most, unknown
+from workbench.model.cases import MAX_PARAMETERS, Cases, is_array, read_array, read_axis
+from workbench.model.commas import doubts, sweep_doubts
 from workbench.model.correlation import nataf
 from workbench.model.existing import Existing, read_observed
 from workbench.model.exposure import bind_exposure, read_exposure
@@ -29,11 +30,13 @@ from workbench.registry import Registry
 from workbench.text import read_toml
 
 MAX_VARIABLES = 2000
+MAX_PERIOD = 1e12
 FILE_KEYS = (
     *("title", "limit_state", "period", "parameters", "variables", "correlation"),
     *("cases", "sweep", "exposure", "design", "existing", "plugins"),
 )
 _CASES_CHECKED_AT_ONCE = 256
+_CORRELATIONS_CHECKED_AT_ONCE = 250_000  # a matrix for each case
 Table = Mapping[Any, Any]
 
 
@@ -75,17 +78,21 @@ class Model:
                 self.registry = (registry or Registry()).for_model(plugins, source)
             with located("parameters"):
                 given = _table(parameters)
+                require_at_most(MAX_PARAMETERS, len(given), "parameters")
                 for name, value in given.items():
                     if source and isinstance(value, list):
                         raise InputError("a list of values belongs under [sweep].", name)
             self.cases = Cases.read(cases, {} if sweep is None else sweep, given)
             self.parameters: dict[str, Expression] = {}
-            known = list(dict.fromkeys([*given, *self.cases.names]))
-            self._set({n: v for n, v in given.items() if n not in self.cases.names}, known)
+            self._doubts = dict(sweep_doubts(sweep or {}))  # key: warning
+            varied = dict.fromkeys(self.cases.names)
+            known = dict.fromkeys([*given, *varied])
+            require_at_most(MAX_PARAMETERS, len(known), "parameters", "parameters")
+            self._set({n: v for n, v in given.items() if n not in varied}, known)
             with located("variables"):
                 self.variables = self._read_variables(variables, known)
-                if not 0 < len(self.variables) <= MAX_VARIABLES:
-                    raise InputError(f"a model needs 1 to {MAX_VARIABLES} variables.")
+                if not self.variables:
+                    raise InputError("a model needs at least one.")
             with located("limit_state"):
                 self._set_limit_state(limit_state)
             with located("exposure"):
@@ -99,8 +106,11 @@ class Model:
             with located("existing"):
                 self.existing = self._read_existing(existing, known)
             self._declared = (*self.variables.values(), *self.existing.variables.values())
-            for name in set(self._unused()) - given.keys():
-                if meant := difflib.get_close_matches(name, self.parameters, n=1):
+            for key, table in {**self.given, "period": period, "correlation": correlation}.items():
+                self._doubts.update(doubts(key, table))
+            # A search for a near name is slow, and a slip is among the first few.
+            for name in [name for name in self._unused() if name not in given][:20]:
+                if meant := difflib.get_close_matches(name[:80], self.parameters, n=1):
                     message = f"nothing in the model uses it. Did you mean {meant[0]!r}?"
                     raise InputError(
                         message, f"{'sweep' if name in (sweep or ()) else 'cases'}.{name}"
@@ -117,8 +127,9 @@ class Model:
 
     @property
     def warnings(self) -> list[str]:
-        """What the plugins brought up that read the variables' data."""
-        return [f"{name}: {text}" for name, v in self.variables.items() for text in v.warnings]
+        """Doubts about the model's own text, and those of the plugins that read its data."""
+        of_data = [f"{name}: {text}" for name, v in self.variables.items() for text in v.warnings]
+        return [f"{key}: {text}" for key, text in self._doubts.items()] + of_data
 
     def loads_in_time(self) -> list[str]:
         return list(self.lifetime(np.arange(1)).processes)
@@ -147,6 +158,7 @@ class Model:
         model = copy.copy(self)
         with located("period", self.source):
             model.period = Expression.of(period).require_names(self.parameter_names)
+        model._reconsider("period", period)
         return model._checked()
 
     def with_limit_state(self, limit_state: Any, /, **parameters: Any) -> Model:
@@ -156,6 +168,7 @@ class Model:
             model._set(parameters, [*self.parameter_names, *parameters])
             model._set_limit_state(limit_state)
         model.given = {**self.given, "limit_state": limit_state}
+        model._reconsider("limit_state", limit_state)
         return model._checked()
 
     def with_existing_variables(self) -> Model:
@@ -208,7 +221,7 @@ class Model:
         with self._blaming(cases):
             period = self.period.evaluate(values)
             require_positive(period=period)
-            require(np.isfinite(period), "period", "must be finite.")
+            require(period <= MAX_PERIOD, "period", f"must be {MAX_PERIOD:g} years at most.")
             with located("correlation"):
                 pairs = {pair: rho.evaluate(values) for pair, rho in self.correlation.items()}
                 correlation = nataf(marginals, pairs) if pairs else None
@@ -230,7 +243,10 @@ class Model:
     def _checked(self) -> Model:
         """Impossible numbers are refused now; in a large sweep, the rest when they are solved."""
         size = self.cases.size
-        cases = np.linspace(0, size - 1, min(size, _CASES_CHECKED_AT_ONCE)).astype(int)
+        count = min(size, _CASES_CHECKED_AT_ONCE)
+        if self.correlation:
+            count = min(count, 1 + _CORRELATIONS_CHECKED_AT_ONCE // len(self.variables) ** 2)
+        cases = np.linspace(0, size - 1, count).astype(int)
         self._ready: Lifetime | None = None
         lifetime = self.lifetime(cases)
         self._ready = lifetime if len(cases) == size else None
@@ -262,17 +278,19 @@ class Model:
                     error.message += f" First in the case {case}."
                 raise
 
-    def _set(self, values: Mapping[str, Any], known: Sequence[str]) -> None:
+    def _set(self, values: Mapping[str, Any], known: Collection[str]) -> None:
         arrays, expressions = {}, dict(self.parameters)
         for name in known:
             _check_name(name, "parameters")
         for name, value in values.items():
             with located(f"parameters.{name}"):
-                if isinstance(value, list | tuple) or np.ndim(value):
+                if is_array(value):
                     arrays[name] = read_array(value)
                     expressions.pop(name, None)
                 else:
                     expressions[name] = Expression.of(value).require_names(known)
+            if isinstance(value, str) or self._doubts:
+                self._reconsider(f"parameters.{name}", value)
         self.cases = self.cases.without(values.keys() - arrays.keys()).with_arrays(arrays)
         needs = {name: expression.names for name, expression in expressions.items()}
         try:
@@ -282,8 +300,13 @@ class Model:
             raise InputError(f"defined in a circle: {circle}.", "parameters") from None
         self.parameters = {name: expressions[name] for name in order if name in expressions}
 
+    def _reconsider(self, key: str, given: Any) -> None:
+        """The doubts about a new value replace those about the old."""
+        kept = {k: text for k, text in self._doubts.items() if not f"{k}.".startswith(f"{key}.")}
+        self._doubts = kept | dict(doubts(key, given))
+
     def _set_limit_state(self, spec: Any) -> None:
-        names = [*self.variables, *self.parameter_names]
+        names = dict.fromkeys([*self.variables, *self.parameter_names])
         self.limit_state = read_limit_state(spec, names, self.registry)
         self.ages = TIME in self.limit_state.names and TIME not in names
 
@@ -292,9 +315,10 @@ class Model:
             if name not in self.parameter_names:
                 raise unknown("parameter", name, self.parameter_names)
 
-    def _read_variables(self, specs: Any, parameters: Sequence[str]) -> dict[str, Variable]:
+    def _read_variables(self, specs: Any, parameters: Collection[str]) -> dict[str, Variable]:
         variables, folder = {}, Path(self.source).parent
-        for name, spec in checked_table(specs).items():
+        require_at_most(MAX_VARIABLES, len(checked_table(specs)), "variables")
+        for name, spec in specs.items():
             _check_name(name)
             with located(name):
                 if name in parameters:
@@ -302,7 +326,7 @@ class Model:
                 variables[name] = Variable.read(spec, parameters, self.registry, folder)
         return variables
 
-    def _read_existing(self, spec: Any, parameters: Sequence[str]) -> Existing:
+    def _read_existing(self, spec: Any, parameters: Collection[str]) -> Existing:
         """The table is checked and kept; solve, design and compare see the planned structure."""
         table = _table(spec, ("variables", "observed"))
         with located("variables"):

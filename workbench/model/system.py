@@ -9,9 +9,11 @@ from typing import Any
 import numpy as np
 
 from workbench.arrays import Array
-from workbench.errors import InputError, unknown
+from workbench.errors import InputError, require_at_most, unknown
 from workbench.model.expression import Expression
 from workbench.protocols import LimitState
+
+MAX_IN_CUT_SETS = 5000
 
 
 class System:
@@ -21,7 +23,10 @@ class System:
         self.modes = dict(modes)
         self.cut_sets = tuple(tuple(dict.fromkeys(cut)) for cut in cut_sets)
         self.names = tuple(dict.fromkeys(name for mode in modes.values() for name in mode.names))
-        cuts = ", ".join(f"max({', '.join(map(self._label, cut))})" for cut in self.cut_sets)
+        self._labels = {name: f"g{place}" for place, name in enumerate(modes)}
+        cuts = ", ".join(
+            f"max({', '.join(self._labels[name] for name in cut)})" for cut in self.cut_sets
+        )
         self._logic = Expression(f"min({cuts})")
 
     @property
@@ -33,15 +38,12 @@ class System:
         return max(getattr(mode, "step", None) or 0 for mode in self.modes.values()) or None
 
     def evaluate(self, values: Mapping[str, Array]) -> Array:
-        margins = {self._label(name): mode.evaluate(values) for name, mode in self.modes.items()}
+        margins = {self._labels[name]: mode.evaluate(values) for name, mode in self.modes.items()}
         return self._logic.evaluate(margins)
 
     @property
     def pieces(self) -> list[LimitState]:
         return list(self.modes.values())
-
-    def _label(self, mode: str) -> str:
-        return f"g{list(self.modes).index(mode)}"
 
 
 class DifferentiableSystem(System):
@@ -50,7 +52,7 @@ class DifferentiableSystem(System):
     ) -> tuple[Array, dict[str, Array]]:
         modes: dict[str, Any] = self.modes
         parts = {
-            self._label(name): mode.differentiate(values, names) for name, mode in modes.items()
+            self._labels[name]: mode.differentiate(values, names) for name, mode in modes.items()
         }
         g, active = self._logic.differentiate({label: p[0] for label, p in parts.items()}, parts)
         gradient = {
@@ -81,6 +83,7 @@ def read_system(modes: Mapping[str, LimitState], layout: Any) -> System:
             'write "series", "parallel", or cut sets such as [["a", "b"], ["c"]].', "system"
         )
     named = [name for cut in layout for name in cut]
+    require_at_most(MAX_IN_CUT_SETS, len(named), "names in the cut sets", "system")
     for name in named:
         if not isinstance(name, str) or name not in modes:
             raise unknown("mode", name, modes, "system")

@@ -7,7 +7,7 @@ from typing import Any
 
 import attrs
 
-from workbench.errors import InputError, checked_table, located, unknown
+from workbench.errors import InputError, checked_table, located, require_at_most, shown, unknown
 from workbench.model.cases import read_number
 from workbench.model.code_choice import CodeChoice, read_codes
 from workbench.model.expression import Expression
@@ -17,6 +17,8 @@ from workbench.protocols import TIME, LimitState
 from workbench.registry import Registry
 
 CODE_NUMBER = "code_"  # in a design check, code_phi is the code's number phi
+MAX_MODES = 1000
+MAX_CORRELATED = 200
 
 
 def read_limit_state(
@@ -29,7 +31,9 @@ def read_limit_state(
             return read_limit_state(plugin, names, registry, check)
         checked_table(spec, ("plugin", "system", "modes"), required=("system", "modes"))
         modes = {}
-        for name, mode in checked_table(spec["modes"]).items():
+        with located("modes"):
+            require_at_most(MAX_MODES, len(checked_table(spec["modes"])), "modes")
+        for name, mode in spec["modes"].items():
             with located(f"modes.{name}"):
                 modes[name] = read_limit_state(mode, names, registry, check)
         return read_system(modes, spec["system"])
@@ -46,7 +50,7 @@ def read_limit_state(
         return spec
     if callable(spec):
         return Function(spec).bound_to(names, CODE_NUMBER * check)
-    raise InputError(f'expected an expression such as "R - S", not {spec!r}.')
+    raise InputError(f'expected an expression such as "R - S", not {shown(spec)}.')
 
 
 def read_correlation(
@@ -59,6 +63,8 @@ def read_correlation(
             listed += [((key, other), rho) for other, rho in value.items()]
         else:
             listed.append((key.split(".") if isinstance(key, str) else key, value))
+    involved = {name for pair, _ in listed for name in pair}
+    require_at_most(MAX_CORRELATED, len(involved), "correlated variables")
     pairs: dict[tuple[str, str], Expression] = {}
     for pair, rho in listed:
         with located(".".join(map(str, pair))):

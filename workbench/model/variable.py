@@ -11,7 +11,7 @@ import attrs
 import numpy as np
 
 from workbench.arrays import Array, floats, require, require_positive
-from workbench.errors import InputError, checked_table, located
+from workbench.errors import InputError, checked_table, located, shown
 from workbench.model.derived import maximum, pulse_of
 from workbench.model.distribution import Distribution, Family
 from workbench.model.expression import Expression
@@ -27,6 +27,7 @@ from workbench.model.process import Events, Process, Pulses
 from workbench.protocols import VariableReader
 from workbench.registry import Registry
 
+MIN_INTERVAL = 1e-12
 PROCESS_KEYS = ("interval", "occurrence", "maximum_over", "rate", "duration")
 CODE_KEYS = ("role", "characteristic", "factor")
 _NEEDS = {
@@ -121,14 +122,16 @@ class Variable:
             require(valid, key, "must be a finite number, not {}.", value)
         return numbers
 
+    @np.errstate(all="ignore")  # what overflows is refused as not finite
     def bind(self, parameters: Mapping[str, Array]) -> BoundVariable:
         numbers = self.evaluate(parameters)
         positive = ("interval", "maximum_over", "rate", "factor")
         require_positive(**{key: numbers[key] for key in positive if key in numbers})
-        with np.errstate(all="ignore"):
-            pulse = build_marginal(self.family, numbers)
+        pulse = build_marginal(self.family, numbers)
         process: Process | None = None
         if "interval" in numbers:
+            message = f"must be at least {MIN_INTERVAL:g} years, not {{}}."
+            require(numbers["interval"] >= MIN_INTERVAL, "interval", message, numbers["interval"])
             process = Pulses(numbers["interval"], "maximum_over" in numbers)
             occurrence = numbers.get("occurrence", 1.0)
             if "maximum_over" in numbers:
@@ -159,13 +162,13 @@ def _read_numbers(
 ) -> tuple[dict[str, Expression], str | None]:
     role = table.pop("role", None)
     if role is not None and not isinstance(role, str):
-        raise InputError(f'expected a name such as "permanent", not {role!r}.', "role")
+        raise InputError(f'expected a name such as "permanent", not {shown(role)}.', "role")
     numbers = {}
     for key, value in table.items():
         with located(key):
             if key == "fractile":
                 if not isinstance(value, list | tuple) or len(value) != 2:
-                    raise InputError("write [p, value], such as [0.98, 1.5].")
+                    raise InputError("write [p, value] as in [0.98, 1.5], with no decimal comma.")
                 numbers["probability"] = Expression.of(value[0]).require_names(parameters)
                 value = value[1]
             numbers[key] = Expression.of(value).require_names(parameters)

@@ -17,6 +17,6 @@ def preset(
 
 
 def chosen(key: str, word: object, table: Mapping[str, T]) -> T:
-    if str(word).casefold() not in table:
+    if (name := str(word).strip().casefold()) not in table:
         raise wb.unknown(key, word, table, key)
-    return table[str(word).casefold()]
+    return table[name]

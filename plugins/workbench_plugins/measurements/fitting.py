@@ -69,7 +69,8 @@ def fit(
 
 def _require_probability(**values: ArrayLike) -> None:
     for key, p in values.items():
-        wb.require((floats(p) > 0) & (floats(p) < 1), key, "must lie between 0 and 1, not {}.", p)
+        message = "must lie between 0 and 1, not {}; write 0.98, with no decimal comma."
+        wb.require((floats(p) > 0) & (floats(p) < 1), key, message, p)
 
 
 def _ranking(x: Array, chosen: str, registry: wb.Registry) -> list[dict[str, Any]]:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import os
+import re
 from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
@@ -17,12 +18,23 @@ from .files.cells import is_number
 from .files.column import read_column
 from .files.dates import read_dates
 from .files.grid import read_grids
+from .files.limits import MAX_VALUE
 from .files.table import Table, find_table
 from .maxima import FIRST_MONTH, Block, block_maxima
 
 __all__ = ["Series", "read_series"]
 
 DECIMALS = {"point": ".", "comma": ",", ".": ".", ",": ","}
+
+
+def not_numbers(expected: str, given: object) -> wb.InputError:
+    comma = re.search(r"\d,\d", repr(given))
+    hint = " That looks like a decimal comma; write 0.5, not 0,5." if comma else ""
+    return wb.InputError(f"expected {expected}, not {given!r:.60}.{hint}")
+
+
+def _folded(word: str | None) -> str | None:
+    return None if word is None else str(word).strip().casefold()
 
 
 @attrs.frozen(eq=False)
@@ -41,10 +53,12 @@ class Series:
             return data
         try:
             values = np.array(data, dtype=float)
-        except (TypeError, ValueError):
-            raise wb.InputError(f"expected a list of numbers, not {data!r:.60}.") from None
+        except (TypeError, ValueError, OverflowError):
+            raise not_numbers("a list of numbers", data) from None
         if values.ndim != 1 or not np.isfinite(values).all():
             raise wb.InputError("expected one list of numbers, none of them NaN or infinite.")
+        message = f"{{}} is beyond the limit of {MAX_VALUE:g}."
+        wb.require(np.abs(values) <= MAX_VALUE, "", message, values)
         return cls(values)
 
     @property
@@ -60,7 +74,7 @@ class Format:
 
     sheet: str | None = None
     separator: str | None = None
-    decimal: str | None = None
+    decimal: str | None = attrs.field(default=None, converter=_folded)
     encoding: str | None = None
     missing: Sequence[str | float] | str | float = ()
 
@@ -93,6 +107,7 @@ def read_series(
     """
     source, column = os.fspath(path), None if column is None else str(column)
     reader = Format(**wb.checked_table(format, attrs.fields_dict(Format)))
+    maxima, date_order = _folded(maxima), _folded(date_order)
     if maxima not in (None, *FIRST_MONTH):
         raise wb.unknown("choice", maxima, FIRST_MONTH, "maxima")
     if date is not None and maxima is None:

@@ -18,7 +18,7 @@ import workbench as wb
 from workbench import Array, floats
 
 from .present import model_line, update_page
-from .series import Series
+from .series import Series, not_numbers
 from .student import t_from_normal
 
 if TYPE_CHECKING:
@@ -102,6 +102,9 @@ def update(
     if dist not in _FAMILIES:
         raise wb.unknown("family to update", dist, _FAMILIES, "dist")
     for key, value in {"cov": cov, "eta": eta, "gamma_m": gamma_m}.items():
+        if isinstance(value, str):
+            with wb.located(key):
+                raise not_numbers("a number without quotes", value)
         if value is not None and not (isinstance(value, int | float) and 0 < value < np.inf):
             raise wb.InputError(f"must be a number greater than 0, not {value!r}.", key)
     with wb.located("prior"):
@@ -141,8 +144,12 @@ def _prior(prior: object, dist: str) -> Knowledge | None:
         return JCSS_CONCRETE[prior.strip().upper()]
     keys = attrs.fields_dict(Knowledge)
     table = wb.checked_table(prior, keys, required=keys)
-    if any(array.dtype.kind not in "iuf" for array in map(np.asarray, table.values())):
-        raise wb.InputError("m, n, s and nu must be numbers.")
+    try:
+        arrays = np.broadcast_arrays(*table.values())
+    except ValueError:
+        arrays = ()
+    if not arrays or any(array.dtype.kind not in "iuf" for array in arrays):
+        raise not_numbers("numbers for m, n, s and nu", list(table.values()))
     return Knowledge(**table)
 
 

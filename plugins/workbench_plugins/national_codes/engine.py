@@ -43,6 +43,7 @@ class PartialFactorCode:
         if name not in self.code.number_names or name.startswith("target"):
             factors = [known for known in self.code.number_names if not known.startswith("target")]
             raise wb.unknown(f"factor of {self.code.name}:", name, factors)
+        role = role and role.strip().casefold()
         if role is not None and role not in self.code.kinds:
             raise wb.unknown("role", role, self.code.kinds)
         numbers = Numbers(self.code, self.overrides, self.settings)

@@ -27,6 +27,7 @@ _KEYS = (
     *("sources", "roles", "numbers", "resistance", "combinations", "spare"),
 )
 _MOST_EXTENSIONS = 20
+_MOST_ROWS = 1000  # of numbers in one file, and of items in any list
 
 
 @attrs.frozen
@@ -115,6 +116,7 @@ def _read(path: Path, depth: int) -> Format:
             kinds = {**base.kinds, **{r: kind for kind, rs in roles.items() for r in _words(rs)}}
         with wb.located("numbers"):
             rows = wb.checked_table(table.get("numbers", {}))
+            _require_few(sum(len(_listed(listed)) for listed in rows.values()))
         names = {*base.number_names, *rows}
         with wb.located("combinations"):
             own = [
@@ -171,16 +173,24 @@ def _base(path: Path, name: Any, depth: int) -> Format:
         return Format()
     if depth > _MOST_EXTENSIONS:
         raise wb.InputError("the files extend each other in a circle.")
-    if str(name).casefold().endswith(".toml"):
-        return read_format(path.parent / name, depth + 1)
+    (word,) = _words(str(name))
+    if word.endswith(".toml"):
+        return read_format(path.parent / name.strip(), depth + 1)
     bundled = {other.stem: other for other in sorted(FORMATS.glob("*.toml"))}
-    if str(name).casefold() not in bundled:
+    if word not in bundled:
         raise wb.unknown("code", name, bundled)
-    return read_format(bundled[str(name).casefold()])
+    return read_format(bundled[word])
 
 
 def _listed(value: Any) -> list[Any]:
-    return value if isinstance(value, list) else [value]
+    items = value if isinstance(value, list) else [value]
+    _require_few(len(items))
+    return items
+
+
+def _require_few(count: int) -> None:
+    if count > _MOST_ROWS:
+        raise wb.InputError(f"{count:,} entries; the limit is {_MOST_ROWS:,}.")
 
 
 def _words(value: Any) -> tuple[str, ...]:
@@ -235,7 +245,7 @@ def _read_number(
             _require_among(words, choices[key], key)
         value = (
             None
-            if table["value"] == "none"
+            if _words(table["value"]) == ("none",)
             else wb.Expression.of(table["value"]).require_names(known)
         )
     source = str(table.get("source", "the format file"))
@@ -251,5 +261,5 @@ def _read_combination(row: Any, names: Collection[str], roles: Collection[str]) 
             factors[key] = wb.Expression.of(table[key]).require_names(names)
     groups = tuple(map(_words, _listed(table.get("lead_together", []))))
     _require_among([role for group in groups for role in group], roles, "lead_together")
-    situation = str(table.get("situation", "ultimate")).casefold()
+    situation = str(table.get("situation", "ultimate")).strip().casefold()
     return CombinationRule(str(table["name"]), situation, lead_together=groups, **factors)

@@ -76,6 +76,7 @@ class Numbers:
     overrides: Sequence[Number]
     settings: Mapping[str, Any]
     _read: set[str] = attrs.field(factory=set)
+    _values: dict[tuple[str, str | None, str | None], float] = attrs.field(factory=dict)
     _doubtful: dict[tuple[str, float], list[str]] = attrs.field(factory=dict)
 
     def find(self, name: str, role: str | None = None, leading: str | None = None) -> Number | None:
@@ -101,11 +102,16 @@ class Numbers:
                 about = self.code.options[name].about
                 raise wb.InputError(f"{self.code.name} needs {about}. Give {self._line(name)}.")
             return float(self.settings[name])
+        if (name, role, leading) not in self._values:  # else the work doubles with each level
+            self._values[name, role, leading] = self._derived(name, role, leading, depth)
+        return self._values[name, role, leading]
+
+    def _derived(self, name: str, role: str | None, leading: str | None, depth: int) -> float:
         number = self.find(name, role, leading)
         if number is None or number.value is None:
             raise self._missing(name, role, leading)
         if depth > 20:
-            raise wb.InputError(f"{self.code.name} defines {name} in a circle.")
+            raise wb.InputError(f"{self.code.name} defines {name} in a circle, or 20 levels deep.")
         inputs = {n: wb.floats(self.value(n, role, leading, depth + 1)) for n in number.value.names}
         with wb.located(f"numbers.{name}", str(self.code.path)):
             value = _checked(name, float(number.value.evaluate(inputs)))
