@@ -1,4 +1,5 @@
 import datetime
+import zipfile
 
 import numpy as np
 import pytest
@@ -323,3 +324,68 @@ def test_a_wrong_column_is_bad_input(tmp_path):
     result = cli("fit", tmp_path / "cores.csv", "--column", "f_c", "--dist", "normal")
     assert result.exit_code == 2
     assert "unknown column 'f_c'. Choices: core, strength." in result.stderr
+
+
+@pytest.mark.parametrize("first", ["A,about 24.9", "north,#DIV/0!", "north,inf"])
+def test_a_spoilt_first_value_is_no_unit(read, first):
+    with pytest.raises(wb.InputError, match=r"line 2.*not a number"):
+        read(f"mix,strength\n{first}\nA,15.8\nB,31.2\nB,28.4\n")
+
+
+def test_options_in_another_letter_case(read):
+    text = GERMAN.replace(";", "\t")
+    assert read(text, separator="Tab", decimal="Comma").values.tolist() == VALUES
+
+
+@pytest.mark.parametrize(
+    ("line", "count", "limit"),
+    [("1\n", 2_000_001, "2,000,000"), ("1", 20_001, "20,000"), ("1;" * 9999 + "\n", 2001, "cells")],
+    ids=["lines", "length", "cells"],
+)
+def test_text_past_a_limit(tmp_path, line, count, limit):
+    (tmp_path / "d.csv").write_text(line * count, encoding="utf-8")
+    with pytest.raises(wb.InputError, match=limit):
+        read_series(tmp_path / "d.csv", separator=";")
+
+
+def zipped(path, parts):
+    with zipfile.ZipFile(path, "w", zipfile.ZIP_DEFLATED, compresslevel=1) as archive:
+        for name, data in parts.items():
+            archive.writestr(name, data)
+    return path
+
+
+def test_a_small_spreadsheet_that_unpacks_past_the_limit(tmp_path):
+    path = zipped(tmp_path / "d.xlsx", {"xl/sharedStrings.xml": bytes(100_000_001)})
+    with pytest.raises(wb.InputError, match="unpacked; the limit is 100,000,000"):
+        read_series(path)
+
+
+def test_a_far_cell_of_an_xlsx_counts_only_if_filled(tmp_path):
+    book = Workbook()
+    for value in ["strength", *VALUES]:
+        book.active.append([value])
+    book.active["XFD1048576"].number_format = "0.0"
+    book.save(tmp_path / "d.xlsx")
+    assert read_series(tmp_path / "d.xlsx").values.tolist() == VALUES
+    book.active["XFD1048576"] = 1
+    book.save(tmp_path / "d.xlsx")
+    with pytest.raises(wb.InputError, match="17,179,869,184 cells"):
+        read_series(tmp_path / "d.xlsx")
+
+
+def test_repeated_cells_of_an_ods_count_only_if_filled(tmp_path):
+    def row(value, rows=1, columns=1):
+        filling = f' office:value-type="float" office:value="{value}"' if value else ""
+        cell = f'<table:table-cell table:number-columns-repeated="{columns}"{filling}/>'
+        return f'<table:table-row table:number-rows-repeated="{rows}">{cell}</table:table-row>'
+
+    def ods(last):
+        table = f'<table:table table:name="a">{"".join(map(row, VALUES))}{last}</table:table>'
+        parts = {"mimetype": "application/vnd.oasis.opendocument.spreadsheet"}
+        parts |= {"META-INF/manifest.xml": "<manifest/>", "content.xml": table}
+        return zipped(tmp_path / "d.ods", parts)
+
+    assert read_series(ods(row(None, 999_995, 1000))).values.tolist() == VALUES
+    with pytest.raises(wb.InputError, match="1,000,000,000 cells"):
+        read_series(ods(row(1, 999_995, 1000)))

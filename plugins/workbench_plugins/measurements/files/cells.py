@@ -26,7 +26,7 @@ def tidy(cell: str) -> str:
 
 
 def without_unit(name: str) -> str:
-    return re.sub(r"\[.*?\]|\(.*?\)", "", name)
+    return re.sub(r"\[[^\[\]]*\]|\([^()]*\)", "", name)
 
 
 def number(cell: str, decimal: str) -> float | None:

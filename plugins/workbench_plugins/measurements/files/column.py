@@ -10,6 +10,7 @@ import workbench as wb
 from workbench import Array
 
 from .cells import MISSING, decimal_marks, is_number, number, tidy
+from .limits import MAX_VALUE
 from .suspects import blank_nines, doubtful_values, unnamed_summaries
 from .table import Table, listed
 
@@ -25,10 +26,11 @@ def read_column(
     present = [cell for cell in meaning if tidy(cell) not in marks]
     decimal = decimal or _decimal_mark(table, present)
     for cell in present:
-        if (value := number(cell, decimal)) is None or not np.isfinite(value):
+        if (value := number(cell, decimal)) is None or abs(value) > MAX_VALUE:
+            fault = "not a number" if value is None else f"beyond the limit of {MAX_VALUE:g}"
             raise wb.InputError(
                 f"line {table.lines[cells.index(cell)]}: {cell[:40]!r} in {table.name(place)!r} is "
-                "not a number. Correct it, or name it under `missing`."
+                f"{fault}. Correct it, or name it under `missing`."
             )
         meaning[cell] = value
     values = wb.floats([meaning[cell] for cell in cells])

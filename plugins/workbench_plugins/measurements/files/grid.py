@@ -2,25 +2,24 @@
 
 from __future__ import annotations
 
+import bisect
 import csv
-import io
 import itertools
 import re
 from collections.abc import Sequence
 from pathlib import Path
 
 import attrs
-import numpy as np
 
 import workbench as wb
 
 from .cells import is_datum, is_number, without_unit
+from .limits import MAX_BYTES, MAX_CELLS, MAX_LINE_LENGTH, MAX_LINES, require_at_most
+from .sheets import SIGNATURES, read_sheets
 
-MAX_BYTES = 200_000_000
 SEPARATORS = {"tab": "\t", ";": ";", "|": "|", ",": ",", "space": " "}
 TOP = 2000  # the header and the layout are looked for in so many lines
-_SPREADSHEETS = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
-_RULE = re.compile(r"[-=_+|: ]*[-=_]{4}[-=_+|: ]*|```\w*|\x1a")
+_RULE = re.compile(r"(?=.*[-=_]{4})[-=_+|: ]*|```\w*|\x1a")
 _WORD = re.compile(r"\S+")
 
 
@@ -38,7 +37,7 @@ class Grid:
 def read_grids(path: Path, separator: str | None, encoding: str | None) -> list[Grid]:
     """One grid for a text file, and one for each sheet of a spreadsheet that has any cells."""
     data = wb.read_bytes(path, MAX_BYTES)
-    spreadsheet = data.startswith(_SPREADSHEETS)
+    spreadsheet = data.startswith(SIGNATURES)
     grids = _sheets(data) if spreadsheet else [_text_grid(data, separator, encoding)]
     if not any(grid.rows for grid in grids):
         raise wb.InputError("the file is empty.")
@@ -46,27 +45,10 @@ def read_grids(path: Path, separator: str | None, encoding: str | None) -> list[
 
 
 def _sheets(data: bytes) -> list[Grid]:
-    from python_calamine import CalamineError, CalamineWorkbook
-
-    try:
-        book = CalamineWorkbook.from_filelike(io.BytesIO(data))
-        sheets = {
-            name: book.get_sheet_by_name(name).to_python(skip_empty_area=False)
-            for name in book.sheet_names
-        }
-    except CalamineError as error:
-        raise wb.InputError(f"not a spreadsheet that can be read: {error}.") from None
     return [
-        _filled(range(1, len(rows) + 1), [list(map(_spelt, row)) for row in rows], sheet=name)
-        for name, rows in sheets.items()
+        _filled(range(1, len(rows) + 1), rows, sheet=name)
+        for name, rows in read_sheets(data).items()
     ]
-
-
-def _spelt(cell: object) -> str:
-    if not isinstance(cell, float):
-        return str(cell).strip()
-    text = repr(cell).removesuffix(".0")
-    return text + "0" * bool(re.search(r"\.\d{3}$", text))  # 5.280 could pass for thousands
 
 
 def _filled(lines: Sequence[int], rows: Sequence[list[str]], **fields: str) -> Grid:
@@ -85,13 +67,23 @@ def _text_grid(data: bytes, separator: str | None, encoding: str | None) -> Grid
         text = wb.decoded(data, "latin-1")  # digits and separators are the same in any code page
     guessed = not encoding and not text.isascii() and len(text) == len(data) - data.count(b"\r\n")
     hint = " The file is not Unicode; name its code page, as in `encoding` cp1251." * guessed
-    lines = ["" if _RULE.fullmatch(line.strip()) else line for line in text.split("\n")]
+    lines = _lines(text)
     if separator is None:
         separator = _separator(lines[:TOP])
-    elif (separator := SEPARATORS.get(separator)) is None:
+    elif (separator := SEPARATORS.get(separator.casefold())) is None:
         raise wb.InputError(f"write one of {' '.join(SEPARATORS)}", "separator")
+    if separator != " ":
+        require_at_most(MAX_CELLS, text.count(separator) + text.count("\n"), "cells")
     numbers, rows = _fixed(lines) if separator == " " else _delimited(lines, separator)
     return _filled(numbers, rows, separator=separator, hint=hint)
+
+
+def _lines(text: str) -> list[str]:
+    """With rules such as ----- left empty."""
+    require_at_most(MAX_LINES, text.count("\n"), "lines")
+    lines = text.split("\n")
+    require_at_most(MAX_LINE_LENGTH, max(map(len, lines)), "characters in one line")
+    return ["" if _RULE.fullmatch(line.strip()) else line for line in lines]
 
 
 def _body(lines: Sequence[str]) -> tuple[list[str], list[str]]:
@@ -156,10 +148,11 @@ def _fixed(lines: Sequence[str]) -> tuple[list[int], list[list[str]]]:
     ]
     lines = [line.expandtabs() for line in lines]
     above, body = _body(lines[:TOP])
-    if _groups_thousands(above, body):
-        return list(range(1, len(lines) + 1)), list(map(_wide_cells, lines))
     spans = _spans(body)
     width = max((len(line.split()) for line in body), default=1)
+    require_at_most(MAX_CELLS, max(width, len(spans)) * (len(lines) - 1), "cells")
+    if _groups_thousands(above, body):
+        return list(range(1, len(lines) + 1)), list(map(_wide_cells, lines))
     aligned = len(spans) >= max((sum(map(is_datum, line.split())) for line in body), default=1)
     uniform = all(len(line.split()) == width for line in body)
     rows = []
@@ -207,7 +200,9 @@ def _spans(body: Sequence[str]) -> list[tuple[int, int]]:
 def _by_position(line: str, spans: Sequence[tuple[int, int]]) -> list[str]:
     cells: list[list[str]] = [[] for _ in spans]
     for word in _WORD.finditer(line):
-        overlaps = [min(end, word.end()) - max(start, word.start()) for start, end in spans]
-        cells[int(np.argmax(overlaps))].append(word[0])
+        first, last = (bisect.bisect(spans, (edge, 0)) for edge in word.span())
+        near = range(max(first - 1, 0), min(last + 1, len(spans)))
+        overlaps = [min(spans[i][1], word.end()) - max(spans[i][0], word.start()) for i in near]
+        cells[near[overlaps.index(max(overlaps))]].append(word[0])
     # Two blanks, so that neighbouring numbers never read as groups of thousands.
     return [("  " if all(map(is_number, cell)) else " ").join(cell) for cell in cells]

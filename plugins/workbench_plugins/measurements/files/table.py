@@ -23,6 +23,7 @@ from .strays import (
 )
 
 _HEADER_ROWS = 4  # names, units and the like
+_SPOILT = re.compile(r"#[\w/]+[!?]|[-+]?inf(inity)?")  # as a formula leaves a cell
 _SPELLINGS: tuple[Callable[[str], str], ...] = (  # from strict to loose
     str.strip,
     lambda name: " ".join(tidy(name).split()),
@@ -50,7 +51,7 @@ class Table:
             if places:
                 return places.pop()
         width = max(map(len, self.rows[:TOP]))
-        return int(name) - 1 if name.isdecimal() and 0 < int(name) <= width else None
+        return int(name) - 1 if name.isdecimal() and 0 < float(name) <= width else None
 
     def place(self, name: str) -> int:
         if (place := self.find(name)) is None:
@@ -154,8 +155,7 @@ def _likely_header(grid: Grid) -> slice | None:
 
 def _below(grid: Grid, span: slice) -> Table:
     rows = grid.rows
-    # K1 above K2 is a specimen whose value is missing or mistyped, and no row of units.
-    while span.stop - span.start > 1 and counts_on(rows[span.stop - 1][0], rows[span.stop][0]):
+    while span.stop - span.start > 1 and _is_specimen(rows[span.stop - 1], rows[span.stop]):
         span = slice(span.start, span.stop - 1)
     header, notes, warnings = grid.rows[span], [], []
     if grid.sheet:
@@ -195,6 +195,12 @@ def _below(grid: Grid, span: slice) -> Table:
     warnings += _odd_rows(lines, rows) if width > 1 else []
     warnings += _split_thousands(header, lines, rows) if grid.separator == " " else []
     return Table(header, lines, rows, grid.separator, notes, warnings)
+
+
+def _is_specimen(row: Sequence[str], below: Sequence[str]) -> bool:
+    """K1 above K2, or A above A, has a missing or mistyped value, and is no row of units."""
+    spoilt = any(_SPOILT.fullmatch(tidy(cell)) for cell in row)
+    return spoilt or counts_on(row[0], below[0]) or row[0] == below[0] != ""
 
 
 def _is_comment(row: Sequence[str]) -> bool:
