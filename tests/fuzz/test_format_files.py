@@ -1,0 +1,65 @@
+"""Any code format file gives a comparison or a refusal."""
+
+import tomllib
+
+import pytest
+import tomli_w
+from fuzz.tools import answer, byte_scraps, mutated, runs, spoilt
+from helpers import EXAMPLES, edited
+from hypothesis import example, given, strategies as st
+
+import workbench as wb
+from workbench_plugins.national_codes import FORMATS
+
+PATHS = [EXAMPLES / "my-format.toml"]
+PATHS += [FORMATS / f"{name}.toml" for name in ("grusibau", "tgl", "en1990-finland", "nkb55")]
+FILES = [path.read_bytes() for path in PATHS]
+OWN = FILES[0].decode()
+WITH_OPTIONS = (
+    OWN + '[options]\nzone = { choices = ["a", "b"], default = "a" }\nk = { default = 2 }'
+)
+TABLES = [tomllib.loads(text) for text in (*map(bytes.decode, FILES), WITH_OPTIONS)]
+WORDS = [
+    *("extends", "classes", "default_class", "default_situation", "options", "sources", "spare"),
+    *("resistance", "value", "role", "leading", "standing", "source", "situation", "safety_class"),
+    *("choices", "default", "about", "lead_together", "accidental", "permanent", "variable"),
+    *("gamma_q", "gamma_m", "alpha_r", "fractile", "target", "target_period", "mean_up_to_cov"),
+    *("snow", "steel", "none", "tgl", "format.toml"),
+]
+MODEL = edited("four-codes", sweep={"a": [0.5], "b": [0.5]})
+
+
+@pytest.fixture(scope="module")
+def path(tmp_path_factory):
+    return tmp_path_factory.mktemp("formats") / "format.toml"
+
+
+def compare(path, data):
+    path.write_bytes(data)
+    comparison = answer(wb.compare, MODEL, [path])
+    return comparison and comparison.rows()
+
+
+@pytest.mark.parametrize("table", TABLES)
+def test_the_originals_have_results(path, table):
+    assert compare(path, tomli_w.dumps(table).encode())
+
+
+def test_numbers_that_branch_at_every_level(path):
+    levels = [f'{x}{i} = "(a{i + 1} + b{i + 1}) / 2"' for i in range(19) for x in "ab"]
+    numbers = "\n".join(['gamma_g = "(a0 + b0) / 2"', *levels, "a19 = 1.2", "b19 = 1.2"])
+    assert compare(path, OWN.replace("gamma_g = 1.2", numbers).encode()) == compare(path, FILES[0])
+
+
+@runs(80)
+@given(mutated(st.sampled_from(FILES), byte_scraps))
+def test_damaged_bytes(path, data):
+    compare(path, data)
+
+
+@runs(120)
+@given(spoilt(TABLES, WORDS))
+@example(TABLES[0] | {"extends": "\0.toml"})
+@example(TABLES[0] | {"extends": "format.toml"})
+def test_any_value_in_any_key(path, table):
+    compare(path, tomli_w.dumps(table).encode())
