@@ -122,6 +122,7 @@ def test_damaged_bytes(path, data):
 @example(changed(FAMILIES, "maximum_over = 5", "maximum_over = 1.7e308"))
 @example(changed(FAMILIES, "mean = 2, cov", "mean = 1e300, cov"))
 @example(changed(MEASURED, "area = 40", "area = 5e-324"))
+@example(changed(MEASURED, "cov = 0.15", "cov = 5e-324"))
 @example(changed(MEASURED, "[3, 4]", "[3, 1e300]"))
 @example(changed(MEASURED, "m = 3, n = 2", "m = [[], 1], n = [1, 2]"))
 @example(changed(MEASURED, '"cores.csv", column', '"\\u0000", column'))

@@ -84,6 +84,7 @@ def k_n(n: ArrayLike, p: ArrayLike = CHARACTERISTIC, nu: ArrayLike | None = None
     return floats(t * np.sqrt(1 + 1 / n))[()]
 
 
+@np.errstate(all="ignore")  # what overflows is refused as not finite
 def update(
     tests: Series | ArrayLike = (),
     dist: str = "lognormal",
@@ -210,6 +211,7 @@ class Update(wb.Outcome):
         return self._registry.used
 
     @property
+    @np.errstate(all="ignore")
     def warnings(self) -> list[str]:
         return [*self.series.warnings, *self._doubts()]
 
