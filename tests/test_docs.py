@@ -1,9 +1,9 @@
-"""The manual's examples run, and its links lead somewhere."""
+"""The manual's examples run and print what it shows, and its links lead somewhere."""
 
 import re
 import runpy
 import shlex
-import shutil
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -12,52 +12,51 @@ from helpers import EXAMPLES, ROOT, cli
 import workbench as wb
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
-
-
-def blocks(language):
-    return [
-        pytest.param(block, id=f"{page.stem}-{place}")
-        for page in PAGES
-        for place, block in enumerate(
-            re.findall(rf"```{language}\n(.*?)```", page.read_text(encoding="utf-8"), re.DOTALL)
-        )
-    ]
+# That one installs a package, and has a test of its own.
+RUNNABLE = [page for page in PAGES if page.name != "tutorial-plugins.md"]
+BLOCK = re.compile(r'```(\w+)(?: (title|append)="(.*?)")?\n(.*?)```', re.DOTALL)
 
 
 @pytest.fixture
-def in_a_copy(tmp_path, monkeypatch):
-    shutil.copytree(EXAMPLES, tmp_path / "docs" / "examples")
+def beside_the_examples(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
+    assert cli("examples").exit_code == 0
 
 
-@pytest.mark.parametrize("code", blocks("python"))
-def test_python(code, in_a_copy, capsys):
-    exec(code, {"__name__": "example"})
-    assert capsys.readouterr().out
+def commands(block):
+    for line in block.replace("\\\n", " ").replace(" && ", "\n").splitlines():
+        if line.startswith("workbench "):
+            yield shlex.split(line, comments=True)[1:]
 
 
-@pytest.mark.parametrize("text", [b for b in blocks("toml") if "[variables]" in b.values[0]])
-def test_models(text, in_a_copy, tmp_path):
-    (tmp_path / "model.toml").write_text(text, encoding="utf-8")
-    assert np.all(wb.solve(wb.load("model.toml")).converged)
-
-
-@pytest.mark.parametrize("lines", [b for b in blocks("sh") if b.values[0].startswith("workbench")])
-def test_commands(lines, in_a_copy):
-    for line in lines.replace("\\\n", " ").splitlines():
-        result = cli(*shlex.split(line, comments=True)[1:])
-        assert result.exit_code == 0, result.output
+@pytest.mark.parametrize("page", RUNNABLE, ids=lambda path: path.name)
+def test_a_page_from_top_to_bottom(page, beside_the_examples, capsys):
+    """Every line of a `text` block must be among those that the block above it printed."""
+    names, printed = {"__name__": "example"}, None
+    for language, mode, path, block in BLOCK.findall(page.read_text(encoding="utf-8")):
+        if path:
+            with Path(path).open("a" if mode == "append" else "w", encoding="utf-8") as file:
+                file.write(block)
+        elif language == "toml" and "[variables]" in block:
+            Path("model.toml").write_text(block, encoding="utf-8")
+            assert np.all(wb.solve(wb.load("model.toml")).converged)
+        elif language == "python":
+            exec(block, names)
+            printed = capsys.readouterr().out
+            assert printed
+        elif language == "sh":
+            for arguments in commands(block):
+                result = cli(*arguments)
+                assert result.exit_code == 0, result.output
+                printed = result.stdout
+        elif language == "text" and printed is not None:
+            assert set(block.splitlines()) <= set(printed.splitlines()), printed
 
 
 @pytest.mark.parametrize("script", sorted(EXAMPLES.glob("*.py")), ids=lambda path: path.name)
-def test_scripts(script, in_a_copy, capsys):
-    runpy.run_path(str(script), run_name="__main__")
+def test_scripts(script, beside_the_examples, capsys):
+    runpy.run_path(f"examples/{script.name}", run_name="__main__")
     assert capsys.readouterr().out
-
-
-def test_the_readmes_table_is_todays():
-    table = re.search(r"```text\n(.*?)```", PAGES[0].read_text(encoding="utf-8"), re.DOTALL)[1]
-    assert table in cli("compare", EXAMPLES / "four-codes.toml").stdout
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda path: path.name)
@@ -68,3 +67,13 @@ def test_links(page):
         if anchor:
             headings = re.findall(r"^#+ (.*)", target.read_text("utf-8"), re.MULTILINE)
             assert anchor in [re.sub(r"[^\w -]", "", h).lower().replace(" ", "-") for h in headings]
+
+
+def test_the_readme_leads_to_every_page():
+    readme = PAGES[0].read_text(encoding="utf-8")
+    assert [page.name for page in PAGES[1:] if f"(docs/{page.name})" not in readme] == []
+
+
+def test_the_reference_has_every_public_name():
+    reference = (ROOT / "docs" / "python.md").read_text(encoding="utf-8")
+    assert [name for name in wb.__all__ if not re.search(rf"`(wb\.)?{name}\b", reference)] == []

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import difflib
+import re
 from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from typing import TYPE_CHECKING, Any
@@ -44,6 +45,11 @@ def shown(value: object) -> str:
     """A value as it is quoted in a message, cut short if it is long."""
     text = repr(value)
     return text if len(text) <= _LONGEST_SHOWN else f"{text[: _LONGEST_SHOWN - 3]}..."
+
+
+def comma_hint(text: object) -> str:
+    """What to add to the refusal of a text that should have been a number."""
+    return f" {DECIMAL_COMMA}" if re.search(r"\d,\d", str(text)) else ""
 
 
 def require_at_most(limit: int, count: int, what: str, key: str = "") -> None:

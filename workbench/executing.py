@@ -61,7 +61,7 @@ def spread_calls(
     parts = list(executor.map(functools.partial(_evaluate, g), tasks))
     for _, logs in parts:
         for function, log in zip(functions_in(g), logs, strict=True):
-            function.add_log(log)
+            function._add_log(log)
     results = [
         np.broadcast_to(part, piece.shape) for (part, _), piece in zip(parts, pieces, strict=True)
     ]
@@ -69,10 +69,10 @@ def spread_calls(
 
 
 def _evaluate(g: LimitState, values: Mapping[str, Array]) -> tuple[Array, list[Log]]:
-    earlier = [function.take_log() for function in functions_in(g)]
+    earlier = [function._take_log() for function in functions_in(g)]
     with np.errstate(all="ignore"):
         result = floats(g.evaluate(values))
-    logs = [function.take_log() for function in functions_in(g)]
+    logs = [function._take_log() for function in functions_in(g)]
     for function, log in zip(functions_in(g), earlier, strict=True):
-        function.add_log(log)
+        function._add_log(log)
     return result, logs

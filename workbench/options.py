@@ -7,7 +7,7 @@ from typing import Any
 
 import attrs
 
-from workbench.errors import InputError, unknown
+from workbench.errors import InputError, comma_hint, unknown
 
 
 def option(default: Any, *, choices: tuple[str, ...] = (), least: float | None = None) -> Any:
@@ -27,7 +27,7 @@ def option(default: Any, *, choices: tuple[str, ...] = (), least: float | None =
             kind = numbers.Integral if whole else numbers.Real
             if isinstance(value, bool) or not isinstance(value, kind):
                 wanted = "a whole number" if whole else "a number"
-                raise InputError(f"must be {wanted}, not {value!r}.", field.name)
+                raise InputError(f"must be {wanted}, not {value!r}.{comma_hint(value)}", field.name)
             if least is not None and not float(value) >= least:
                 raise InputError(f"must be at least {least:g}, not {value!r}.", field.name)
 

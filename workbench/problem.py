@@ -218,7 +218,7 @@ class Lifetime:
         processes, period, exposure = take((self.processes, self.period, self.exposure), cases)
         return Lifetime(self.problem.take(cases), processes, period, exposure, self.ages)
 
-    def as_task(self, cases: Array, executor: Executor | None) -> Lifetime:
+    def _as_task(self, cases: Array, executor: Executor | None) -> Lifetime:
         """Some cases, with a count of calls of their own."""
         some = self if len(cases) == self.problem.size else self.take(cases)
         problem = some.problem.detached(executor)

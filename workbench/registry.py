@@ -37,12 +37,12 @@ class Registry:
         self.plugins = installed_plugins()
         self.prefer: dict[str, str] = {}
         self.allow_code = allow_code
-        self.model_file = ""
+        self._model_file = ""
         self.used: dict[str, str] = {}  # plugin name: version
         self._overrides: tuple[Mapping[str, str], Iterable[str]] = ({}, ())
         self._change(plugins, prefer or {}, disable)
 
-    def overriding(self, prefer: Mapping[str, str], disable: Iterable[str]) -> Registry:
+    def _overriding(self, prefer: Mapping[str, str], disable: Iterable[str]) -> Registry:
         """With choices that wait for a model, so that they may name the plugins it loads."""
         branch = self.branch()
         branch._overrides = (prefer, disable)
@@ -54,10 +54,10 @@ class Registry:
         vars(branch).update(vars(self), used=dict(self.used), prefer=dict(self.prefer))
         return branch
 
-    def for_model(self, table: Any, model_file: str) -> Registry:
+    def _for_model(self, table: Any, model_file: str) -> Registry:
         """With a model's `[plugins]` table applied. This registry's own preferences go first."""
         branch = self.branch()
-        branch.model_file = model_file
+        branch._model_file = model_file
         table = checked_table({} if table is None else table, ("load", "prefer", "disable"))
         with located("load"):
             files = [branch.folder / file for file in _words(table.get("load", []))]
@@ -76,7 +76,7 @@ class Registry:
     @property
     def folder(self) -> Path:
         """Where the paths in the model start from."""
-        return Path(self.model_file).parent
+        return Path(self._model_file).parent
 
     def clashes(self) -> list[str]:
         """A line for each name that needs a choice before it is used."""
@@ -194,7 +194,7 @@ class Registry:
             self.prefer[name.casefold()] = plugin_name
 
     def _require_allowed(self) -> None:
-        if self.model_file and not self.allow_code:
+        if self._model_file and not self.allow_code:
             raise InputError(
                 "this runs code on your machine. If you trust the file, pass --allow-code, or in "
                 "Python, allow_code=True."

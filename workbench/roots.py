@@ -57,6 +57,7 @@ def nan_outside_domain(f: BatchFunction, values: Array, cases: Array) -> Array:
     return floats(np.clip(result, -1e150, 1e150))
 
 
+@np.errstate(over="ignore")  # a step that far finds f undefined
 def _bracket(f: BatchFunction, start: Array) -> Array:
     """Two values per case between which f changes sign; shape (2, cases), NaN where none."""
     ends = np.full((2, len(start)), np.nan)

@@ -72,7 +72,7 @@ class Solution:
     def with_details(self, **details: Any) -> Solution:
         return Solution(**{**vars(self), "details": {**self.details, **details}})
 
-    def without_points(self) -> Solution:
+    def _without_points(self) -> Solution:
         """For a result, which shows nothing of standard normal space."""
         return attrs.evolve(self, u=None, normal=None, other_points=None)
 

@@ -12,7 +12,7 @@ from typing import Any
 from workbench.errors import DECIMAL_COMMA, InputError, shown, suggestion
 
 MAX_BYTES = 20_000_000
-MAX_TOML_BYTES = 2_000_000
+MAX_TOML_BYTES = 10_000_000
 MAX_NESTING = 32
 _TOO_DEEP = f"tables and lists are nested deeper than the limit of {MAX_NESTING}."
 _TOO_LARGE = "a whole number is too large."

@@ -1,6 +1,6 @@
 import numpy as np
 import pytest
-from helpers import example, lognormal, normal, warned
+from helpers import example, lognormal, normal, standard, warned
 
 import workbench as wb
 
@@ -85,3 +85,9 @@ def test_the_design_holds_against_a_mode_that_the_local_search_misses():
     )
     assert wb.design(model, 3, search="local").parameters["d"] == pytest.approx(3, abs=1e-4)
     assert wb.design(model, 3).parameters["d"] == pytest.approx(4, abs=1e-4)
+
+
+def test_a_start_near_the_largest_number_gives_no_wrong_answer():
+    model = standard("b - U1", parameters={"b": 1e300}, design={"parameter": "b"})
+    result = wb.design(model, 3)
+    assert np.isnan(result.beta) or result.parameters["b"] == pytest.approx(3)

@@ -1,4 +1,4 @@
-"""The timings of docs/verification.md: the median wall time of five runs, after one to warm up."""
+"""The timings of docs/benchmarks.md: the median wall time of five runs, after one to warm up."""
 
 import statistics
 import subprocess
@@ -6,8 +6,6 @@ import sys
 import timeit
 from functools import partial
 from pathlib import Path
-
-import numpy as np
 
 import workbench as wb
 from workbench_plugins.calibration.factors import calibrate
@@ -25,14 +23,16 @@ def whole_process(*arguments):
 
 
 def jobs():
-    column, three_loads = example("column"), example("three-loads")
-    sweep = column.with_parameters(d=np.linspace(1.1, 1.5, 10_000))
+    three_loads = example("three-loads")
     study = [example(f"eurocode-{load}") for load in ("wind", "snow", "imposed")]
     return {
+        "--help": partial(whole_process, "--help"),
+        "plugins": partial(whole_process, "plugins"),
+        "a small run": partial(whole_process, "run", EXAMPLES / "member.toml"),
         "four codes": partial(whole_process, "compare", EXAMPLES / "four-codes.toml"),
-        "one FORM": partial(wb.solve, column),
-        "one FORM, local search": partial(wb.solve, column, search="local"),
-        "10,000 cases": partial(wb.solve, sweep),
+        "portal frame": partial(whole_process, "compare", EXAMPLES / "portal-frame.toml"),
+        "short column": partial(whole_process, "compare", EXAMPLES / "short-column.toml"),
+        "slender column": partial(whole_process, "run", EXAMPLES / "slender-column.toml"),
         "exact": partial(wb.solve, three_loads, rule="exact"),
         "810 cases": lambda: [wb.compare(model, ["en1990-6.10"]) for model in study],
         "their calibration": partial(

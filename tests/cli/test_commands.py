@@ -148,3 +148,18 @@ def test_a_narrow_code_page_keeps_the_result(tmp_path):
     (tmp_path / "m.toml").write_text(text, "utf-8")
     result = CliRunner(charset="ascii").invoke(main, ["run", str(tmp_path / "m.toml")])
     assert "beta = 3.0000" in result.stdout
+
+
+@pytest.mark.parametrize(
+    "words",
+    [
+        "calibrate four-codes.toml --code en1990 --free gamma_q --beta 3,8",
+        "assess column.toml --beta 3,8",
+        "temporary --years 2,5",
+        "run member.toml --solver auto --option cov=0,05",
+    ],
+)
+def test_a_decimal_comma_in_a_flag_is_named(words, monkeypatch):
+    monkeypatch.chdir(EXAMPLES)
+    result = cli(*words.split())
+    assert (result.exit_code, "decimal comma" in result.stderr) == (2, True)

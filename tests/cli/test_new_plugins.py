@@ -61,7 +61,7 @@ def test_names_that_will_not_do(tmp_path, monkeypatch, name):
 
 
 def test_the_tutorial(tmp_path):
-    text, output = (ROOT / "docs" / "plugin-tutorial.md").read_text("utf-8"), ""
+    text, output = (ROOT / "docs" / "tutorial-plugins.md").read_text("utf-8"), ""
     for language, path, body in re.findall(
         r'```(\w+)(?: title="(.*?)")?\n(.*?)```', text, re.DOTALL
     ):

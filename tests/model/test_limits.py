@@ -43,7 +43,7 @@ def test_at_the_limit_and_past_it(limit, build):
 @pytest.mark.parametrize(
     ("text", "cause"),
     [
-        ("#" * 2_000_001, "limit of 2 MB"),
+        ("#" * 10_000_001, "limit of 10 MB"),
         ("a = " + "[" * 33 + "]" * 33, "limit of 32"),
         ("a = " + "{ a = " * 5000, "limit of 32"),
         ("[a" + ".a" * 33 + "]", "limit of 32"),

@@ -137,7 +137,7 @@ class Comparison(Outcome, Mapping[str, Result]):
 
         return [self.plot(), *beta_maps(self.model, self)]
 
-    def shown_warnings(self) -> list[str]:
+    def _shown_warnings(self) -> list[str]:
         """The page lists the unconfirmed factors in a place of their own."""
         return shortened([warning for warning in self.warnings if UNCONFIRMED not in warning])
 

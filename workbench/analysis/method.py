@@ -73,7 +73,7 @@ class Method:
                 "The modes' correlations take all the loads' extremes as simultaneous.",
             )
         for function in functions_in(g):
-            if reasons := function.take_log().reasons:
+            if reasons := function._take_log().reasons:
                 count, (reason, _) = reasons.total(), reasons.most_common(1)[0]
                 solution = solution.warn(
                     True, f"g could not be evaluated at {count} point(s): {reason}"

@@ -41,7 +41,7 @@ class Result(Outcome):
     code: str | None = None
     target: Target | None = None
     unconfirmed: tuple[str, ...] = ()
-    asked: tuple[str, ...] = ()  # the options switched on, whose details a page always shows
+    _asked: tuple[str, ...] = ()  # the options switched on, whose details a page always shows
 
     @property
     def beta(self) -> Any:

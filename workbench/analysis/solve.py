@@ -106,7 +106,7 @@ class Analysis:
         pieces = list(chunks(np.arange(size), at_once))
         spread = self._executor if len(pieces) > 1 else None
         own = None if spread else self._executor
-        tasks = (lifetime.as_task(piece, own) for piece in pieces)
+        tasks = (lifetime._as_task(piece, own) for piece in pieces)
         parts, calls = [], np.zeros(size, dtype=int)
         with located(source=self.model.source), progress_bar("Cases", len(pieces) > 1) as show:
             done = spread.map(self.method, tasks) if spread else map(self.method, tasks)
@@ -130,7 +130,7 @@ class Analysis:
         solution = self.solve(cases, fixed)
         if self._sensitivities:
             solution = explained(self, cases, fixed or {}, solution, of_code)
-        return solution.without_points()
+        return solution._without_points()
 
     def with_model_warnings(self, solution: Solution) -> Solution:
         if self.registry.set_aside():
@@ -140,7 +140,7 @@ class Analysis:
                 solution = solution.warn(True, f"The {line}")
         for line in self.model.warnings:
             solution = solution.warn(True, line)
-        for name in self.model.unused:
+        for name in self.model._unused:
             solution = solution.warn(True, f"{name} is varied, but nothing in the model uses it.")
         return solution
 

@@ -79,7 +79,7 @@ def prepared(
     """The model with the command line's changes, and the keywords for its analysis."""
     choices = _choices_from(chosen)
     loaded = (
-        wb.load(model, registry=registry_from(chosen).overriding(*choices))
+        wb.load(model, registry=registry_from(chosen)._overriding(*choices))
         .with_parameters(**assignments("--set", settings))
         .with_period(period)
     )

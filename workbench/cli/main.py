@@ -12,7 +12,7 @@ import workbench as wb
 from workbench.cli.arguments import model_options, prepared
 from workbench.cli.output import complain, prints_outcome
 from workbench.cli.plugins import plugins
-from workbench.errors import InputError
+from workbench.errors import InputError, comma_hint
 
 
 class Workbench(click.Group):
@@ -28,6 +28,10 @@ class Workbench(click.Group):
         except InputError as error:
             complain(f"error: {error}")
             ctx.exit(2)
+        except click.BadParameter as error:
+            if hint := comma_hint(error.message):
+                raise click.UsageError(error.format_message() + hint, error.ctx) from None
+            raise
         except KeyboardInterrupt:
             complain("Interrupted.")
             ctx.exit(130)

@@ -59,7 +59,7 @@ class Expression:
         step = self.steps[-1]
         while step.operation == "min":  # a < b < c
             step = self.steps[step.arguments[0]]
-        return step.operation in COMPARISONS.values()
+        return step.operation in COMPARISONS
 
     def require_names(self, known: Collection[str]) -> Expression:
         for name in self.names:

@@ -59,7 +59,7 @@ class Function:
     def cheap(self) -> bool:
         return bool(self._fastest < CHEAP_SECONDS) if self._cheap is None else self._cheap
 
-    def bound_to(self, known: Collection[str], prefix: str = "") -> Function:
+    def _bound_to(self, known: Collection[str], prefix: str = "") -> Function:
         """A copy that knows which names the function takes: the model's, or any with a prefix."""
         bound = Function(
             self.function, vectorized=self._vectorized, cheap=self._cheap, step=self.step
@@ -99,12 +99,12 @@ class Function:
         self._fastest = min(self._fastest, (time.perf_counter() - started) / max(count, 1))
         return g.reshape(shape)
 
-    def take_log(self) -> Log:
+    def _take_log(self) -> Log:
         """What happened since it was last taken."""
         log, self._reasons = Log(self._fastest, self._reasons), Counter()
         return log
 
-    def add_log(self, log: Log) -> None:
+    def _add_log(self, log: Log) -> None:
         """From a copy that ran elsewhere."""
         self._fastest = min(self._fastest, log.fastest)
         self._reasons += log.reasons

@@ -66,7 +66,7 @@ class Model:
     ) -> None:
         self.title = str(title)
         self.source = source
-        self.given: dict[str, Any] = {  # as written, for reports
+        self._given: dict[str, Any] = {  # as written, for reports
             "limit_state": limit_state,
             "variables": variables,
             "exposure": exposure,
@@ -75,7 +75,7 @@ class Model:
         }
         with located(source=source):
             with located("plugins"):
-                self.registry = (registry or Registry()).for_model(plugins, source)
+                self.registry = (registry or Registry())._for_model(plugins, source)
             with located("parameters"):
                 given = _table(parameters)
                 require_at_most(MAX_PARAMETERS, len(given), "parameters")
@@ -106,10 +106,10 @@ class Model:
             with located("existing"):
                 self.existing = self._read_existing(existing, known)
             self._declared = (*self.variables.values(), *self.existing.variables.values())
-            for key, table in {**self.given, "period": period, "correlation": correlation}.items():
+            for key, table in {**self._given, "period": period, "correlation": correlation}.items():
                 self._doubts.update(doubts(key, table))
             # A search for a near name is slow, and a slip is among the first few.
-            for name in [name for name in self._unused() if name not in given][:20]:
+            for name in [name for name in self._unused_parameters() if name not in given][:20]:
                 if meant := difflib.get_close_matches(name[:80], self.parameters, n=1):
                     message = f"nothing in the model uses it. Did you mean {meant[0]!r}?"
                     raise InputError(
@@ -167,7 +167,7 @@ class Model:
         with located("limit_state", self.source):
             model._set(parameters, [*self.parameter_names, *parameters])
             model._set_limit_state(limit_state)
-        model.given = {**self.given, "limit_state": limit_state}
+        model._given = {**self._given, "limit_state": limit_state}
         model._reconsider("limit_state", limit_state)
         return model._checked()
 
@@ -175,8 +175,8 @@ class Model:
         """The structure as it was found, before anything `observed` is taken into account."""
         model = copy.copy(self)
         model.variables = {**self.variables, **self.existing.variables}
-        found = _table(self.given["existing"]).get("variables", {})
-        model.given = {**self.given, "variables": {**self.given["variables"], **found}}
+        found = _table(self._given["existing"]).get("variables", {})
+        model._given = {**self._given, "variables": {**self._given["variables"], **found}}
         try:
             return model._checked()
         except InputError as error:
@@ -250,10 +250,10 @@ class Model:
         self._ready: Lifetime | None = None
         lifetime = self.lifetime(cases)
         self._ready = lifetime if len(cases) == size else None
-        self.unused = self._unused()
+        self._unused = self._unused_parameters()
         return self
 
-    def _unused(self) -> list[str]:
+    def _unused_parameters(self) -> list[str]:
         """Parameters that vary from case to case to no effect, as a misspelt one does."""
         formulas: list[Any] = [
             *(self.limit_state, self.period, self.design.check or self.period),

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import ast
 import operator
 from collections.abc import Callable
 from typing import Any
@@ -52,8 +51,18 @@ FUNCTIONS = {
     ),
 }
 
+COMPARISONS = {
+    "<": _comparison(np.less),
+    "<=": _comparison(np.less_equal),
+    ">": _comparison(np.greater),
+    ">=": _comparison(np.greater_equal),
+    "==": _comparison(np.equal),
+    "!=": _comparison(np.not_equal),
+}
+
 OPERATIONS = {
     **FUNCTIONS,
+    **COMPARISONS,
     "+": Operation(operator.add, (lambda w, y, a, b: w, lambda w, y, a, b: w)),
     "-": Operation(operator.sub, (lambda w, y, a, b: w, lambda w, y, a, b: -w)),
     "*": Operation(operator.mul, (lambda w, y, a, b: w * b, lambda w, y, a, b: w * a)),
@@ -66,26 +75,4 @@ OPERATIONS = {
         ),
     ),
     "negative": Operation(operator.neg, (lambda w, y, a: -w,)),
-    "<": _comparison(np.less),
-    "<=": _comparison(np.less_equal),
-    ">": _comparison(np.greater),
-    ">=": _comparison(np.greater_equal),
-    "==": _comparison(np.equal),
-    "!=": _comparison(np.not_equal),
-}
-
-COMPARISONS: dict[type, str] = {
-    ast.Lt: "<",
-    ast.LtE: "<=",
-    ast.Gt: ">",
-    ast.GtE: ">=",
-    ast.Eq: "==",
-    ast.NotEq: "!=",
-}
-ARITHMETIC: dict[type, str] = {
-    ast.Add: "+",
-    ast.Sub: "-",
-    ast.Mult: "*",
-    ast.Div: "/",
-    ast.Pow: "**",
 }

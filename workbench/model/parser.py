@@ -12,7 +12,7 @@ from typing import NamedTuple
 
 from workbench.errors import DECIMAL_COMMA, InputError, require_at_most, shown, unknown
 from workbench.model.commas import TIGHT_COMMA, require_plain_commas
-from workbench.model.operations import FUNCTIONS
+from workbench.model.operations import COMPARISONS, FUNCTIONS
 
 MAX_LENGTH = 100_000
 MAX_DEPTH = 100
@@ -32,7 +32,7 @@ _LOWERED = str.maketrans("⁻⁰¹²³⁴⁵⁶⁷⁸⁹", "-0123456789")
 
 _BRACKET, _COMPARISON, _SUM, _PRODUCT, _SIGN, _POWER = range(6)  # from loose to tight
 _BINDING = {
-    **dict.fromkeys(("<", "<=", ">", ">=", "==", "!="), _COMPARISON),
+    **dict.fromkeys(COMPARISONS, _COMPARISON),
     **{"+": _SUM, "-": _SUM, "*": _PRODUCT, "/": _PRODUCT, "**": _POWER},
 }
 

@@ -42,14 +42,14 @@ def read_limit_state(
         if spec.is_comparison:
             raise InputError("write a margin that fails at <= 0, such as R - S, not a comparison.")
     if isinstance(spec, Function):
-        return spec.bound_to(names, CODE_NUMBER * check)
+        return spec._bound_to(names, CODE_NUMBER * check)
     if isinstance(spec, LimitState):
         for name in spec.names:
             if name not in names and name != TIME and not (check and name.startswith(CODE_NUMBER)):
                 raise unknown("name", name, names)
         return spec
     if callable(spec):
-        return Function(spec).bound_to(names, CODE_NUMBER * check)
+        return Function(spec)._bound_to(names, CODE_NUMBER * check)
     raise InputError(f'expected an expression such as "R - S", not {shown(spec)}.')
 
 

@@ -80,11 +80,11 @@ class Outcome(ABC):
         return [flattened(row) for row in self.iter_rows()]
 
     def page(self) -> Page:
-        page = self.body().lines((f"Warning: {text}" for text in self.shown_warnings()), "yellow")
+        page = self.body().lines((f"Warning: {text}" for text in self._shown_warnings()), "yellow")
         plugins = ", ".join(f"{name} {version}" for name, version in sorted(self.plugins.items()))
         return page.lines([plugins and f"Plugins: {plugins}"], "dim")
 
-    def shown_warnings(self) -> Sequence[str]:
+    def _shown_warnings(self) -> Sequence[str]:
         return shortened(self.warnings)
 
     def __str__(self) -> str:

@@ -55,10 +55,10 @@ def comparison_page(comparison: Comparison) -> Page:
             ]
         )
     for code, result in comparison.items():
-        if any(comparison.model.registry.provides("detail", key) for key in result.asked):
+        if any(comparison.model.registry.provides("detail", key) for key in result._asked):
             for case, row in enumerate(itertools.islice(result.iter_rows(), MOST_ROWS)):
                 page.lines([f"{code} {result.model.cases.describe(case)}"])
-                add_from_plugins(page, row, comparison.model.registry, result.asked)
+                add_from_plugins(page, row, comparison.model.registry, result._asked)
     return page
 
 
@@ -98,7 +98,7 @@ def _add_case(page: Page, result: Result, row: Mapping[str, Any]) -> None:
     cov = f"   cov = {row['cov']:.1%}" if row.get("cov") is not None else ""
     answer = f"{design}beta = {number(row['beta'], '.4f')}   pf = {number(row['pf'], '.3e')}{cov}"
     page.lines([f"{answer if row['converged'] else 'No answer'}   ({row['calls']} calls)"], "bold")
-    add_details(page, row, result.model.registry, result.asked)
+    add_details(page, row, result.model.registry, result._asked)
 
 
 def _add_sweep(page: Page, result: Result, rows: Sequence[Mapping[str, Any]]) -> None:
@@ -121,6 +121,6 @@ def _add_sweep(page: Page, result: Result, rows: Sequence[Mapping[str, Any]]) ->
     if cases.size > len(rows):
         page.lines([f"The first {len(rows)} of {cases.size} cases; --csv gives all."])
     for case, row in enumerate(rows):
-        if any(row.get(key) for key in result.asked):
+        if any(row.get(key) for key in result._asked):
             page.lines([f"Case {cases.describe(case)}"], "bold")
-            add_details(page, row, registry, result.asked)
+            add_details(page, row, registry, result._asked)

@@ -9,6 +9,17 @@ from workbench import Array, floats
 
 from ._define import SCHOBBE, Numbers, chosen, preset
 
+__all__ = [
+    "snow",
+    "snow_depth",
+    "snow_finland",
+    "snow_gdr",
+    "wind",
+    "wind_finland",
+    "wind_gdr",
+    "wind_gradient",
+]
+
 GLAS = "Glas, Kouhi and Mäkeläinen 1989"
 # For 2-second gusts: the profile's exponent, the gust coefficient, and the gradient height in m.
 TERRAINS = {"open": (0.16, 0.56, 200.0), "town": (0.28, 0.98, 400.0)}

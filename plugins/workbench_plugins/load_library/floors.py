@@ -12,6 +12,15 @@ from workbench import Array, floats
 
 from ._define import SCHOBBE, Numbers, preset
 
+__all__ = [
+    "car_park",
+    "car_park_pulse",
+    "office",
+    "office_column",
+    "office_influence",
+    "office_marten",
+]
+
 OFFICE_INTERVAL = 5.0  # years
 # Marten's random field: mean and std at a point, the share that varies within a floor, its decay
 # in 1/m, and the correlation between storeys.

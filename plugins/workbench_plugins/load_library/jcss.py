@@ -11,6 +11,8 @@ from workbench import Array, floats
 
 from ._define import Numbers, chosen, preset
 
+__all__ = ["jcss_intermittent", "jcss_model_uncertainty", "jcss_sustained"]
+
 JCSS = "JCSS Probabilistic Model Code"
 DAYS = floats(2)
 
