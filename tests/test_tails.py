@@ -10,7 +10,7 @@ def exact(u):
         return float(-mpmath.log(-mpmath.log(mpmath.ncdf(u))))
 
 
-@pytest.mark.parametrize("copies", [1, 20], ids=["few", "many, from the table"])
+@pytest.mark.parametrize("copies", [1, 40], ids=["few", "many, from the table"])
 def test_the_gumbel_variate_keeps_fourteen_digits(copies):
     ends = [-35, -20, -19.999, 0, 19.999, 20, 30, 35]
     u = np.r_[np.random.default_rng(0).uniform(-22, 22, 80), ends]

@@ -15,7 +15,7 @@ from scipy.special import log_ndtr, ndtri_exp
 from workbench.arrays import Array, floats, require_positive
 
 LOG_SQRT_2PI = 0.5 * np.log(2 * np.pi)
-_REACH, _NODES_PER_UNIT, _WORTH_THE_TABLE = 20, 512, 1000
+_REACH, _NODES_PER_UNIT, _WORTH_THE_TABLE = 20, 512, 3000
 
 
 def log_phi(u: Array) -> Array:

@@ -170,7 +170,7 @@ def test_a_lone_case_and_a_batch_agree_with_a_general_optimiser():
         bounds=(1, 5),
     )
     assert wb.solve(model).beta == pytest.approx(nearest.fun, abs=1e-8)
-    assert wb.solve(model.with_parameters(m=np.full(2000, 5))).beta == pytest.approx(
+    assert wb.solve(model.with_parameters(m=np.full(4000, 5))).beta == pytest.approx(
         nearest.fun, abs=1e-8
     )
 

@@ -28,38 +28,46 @@ class Tape:
             for place, s in enumerate(steps)
             if s.operation
         ]
+        last_use = {i: place for place, s in enumerate(steps) for i in s.arguments}
+        self._spent = [
+            [i for i in steps[place].arguments if last_use[i] == place]
+            for place, _, _ in self._operations
+        ]
         self._branches = any(s.operation in ("min", "max", "where") for s in steps)
         self._pullbacks: dict[tuple[str, ...], list[_Pullback]] = {}
 
     @np.errstate(all="ignore")
     def value(self, values: Mapping[str, Array]) -> Array:
-        return floats(self._forward(values)[0][-1])
+        results = self._leaves(values)
+        for (place, apply, pick), spent in zip(self._operations, self._spent, strict=True):
+            results[place] = apply(*pick(results))
+            for argument in spent:  # its memory, still in the cache, serves the next step
+                results[argument] = None
+        return floats(results[-1])
 
     @np.errstate(all="ignore")
     def value_and_gradient(
         self, values: Mapping[str, Array], names: Collection[str]
     ) -> tuple[Array, dict[str, Array]]:
         """Reverse accumulation: an adjoint is the derivative of the whole by one step's result."""
-        results, inputs = self._forward(values)
+        results, inputs = self._leaves(values), {}
+        for place, apply, pick in self._operations:
+            inputs[place] = taken = pick(results)
+            results[place] = apply(*taken)
         adjoints: dict[Any, Any] = {len(results) - 1: 1.0}
         for place, target, pull_back in self._backward(tuple(names)):
-            share = pull_back(adjoints[place], results[place], *inputs[place])
+            share = pull_back(adjoints[place], results[place], *inputs.get(place, ()))
             if self._branches:  # the branch not taken may be undefined
                 share = np.where(adjoints[place] == 0, 0.0, share)
             adjoints[target] = adjoints[target] + share if target in adjoints else share
         return floats(results[-1]), {name: adjoints[name] for name in names if name in adjoints}
 
-    def _forward(self, values: Mapping[str, Array]) -> tuple[list[Any], list[Any]]:
-        """Each step's result, and its inputs."""
+    def _leaves(self, values: Mapping[str, Array]) -> list[Any]:
         results: list[Any] = self._numbers.copy()
-        inputs: list[Any] = [()] * len(results)
         for place, name in self._named:
             value = values[name]
             results[place] = value if isinstance(value, np.float64) else floats(value)
-        for place, apply, pick in self._operations:
-            inputs[place] = taken = pick(results)
-            results[place] = apply(*taken)
-        return results, inputs
+        return results
 
     def _backward(self, names: tuple[str, ...]) -> list[_Pullback]:
         """The way from the last step back to the names."""
