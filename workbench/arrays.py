@@ -65,8 +65,7 @@ def require_positive(**values: ArrayLike) -> None:
 
 def dot(a: Array, b: Array) -> Array:
     """Scalar product over the first axis, which is that of the variables."""
-    product: Array = np.einsum("i...,i...->...", a, b)
-    return product
+    return np.einsum("i...,i...->...", a, b)
 
 
 def norm(a: Array) -> Array:

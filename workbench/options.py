@@ -14,7 +14,7 @@ def option(default: Any, *, choices: tuple[str, ...] = (), least: float | None =
     """An attrs field that takes values of its default's type; whole numbers if that is None."""
 
     def validate(_: object, field: attrs.Attribute[Any], value: Any) -> None:
-        if value is None and default is None:
+        if value is default:
             return
         if choices:
             if value not in choices:

@@ -133,7 +133,8 @@ def test_a_sweep_that_repeats_whole_numbers_is_doubted(load):
 @pytest.mark.parametrize(
     ("g", "doubted"),
     [
-        ("max(0,5*a) - X", True),
+        ("max(0,5*a) - X", False),
+        ("max(0,5*a,a) - X", True),
         ("max(0,5*a,1) - X", True),
         ("max(0, 5*a) - X", False),
         ("max(0,5.0*a) - X", False),
@@ -148,6 +149,6 @@ def test_a_comma_that_reads_both_ways_parts_values(g, doubted):
 
 
 def test_a_doubt_goes_with_its_text():
-    model = wb.Model("a - X", {"X": normal("min(1,5)")}, {"a": 3}).with_parameters(a="max(2,5)")
+    model = wb.Model("a - X", {"X": normal("min(1,5,a)")}, {"a": 3}).with_parameters(a="max(2,5,1)")
     assert [line.split(":")[0] for line in model.warnings] == ["variables.X.mean", "parameters.a"]
     assert len(model.with_parameters(a=4).warnings) == 1

@@ -9,7 +9,7 @@ COLUMN = {
     **{"concrete_strength": 1, "steel_strength": 14, "steel_modulus": 1e4},
     **{"axial": "P", "moment": 0},
 }
-FRAME = example("portal-frame").given["limit_state"]
+FRAME = example("portal-frame")._given["limit_state"]
 
 
 @pytest.mark.parametrize(

@@ -8,7 +8,7 @@ from collections.abc import Iterator, Mapping
 from workbench.errors import DECIMAL_COMMA, InputError, shown
 
 TIGHT_COMMA = re.compile(r"(?<![\w.])\d++,\d++(?![.\d])")
-_MARK = re.compile(rf"(?P<tight>{TIGHT_COMMA.pattern})|(?P<opening>(?:\bm(?:in|ax)\s*)?\()|\)|,\s")
+_MARK = re.compile(rf"(?P<tight>{TIGHT_COMMA.pattern})|(?P<opening>(?:\bm(?:in|ax)\s*)?\()|\)|,\s?")
 
 
 def require_plain_commas(text: str) -> None:
@@ -22,7 +22,7 @@ def require_plain_commas(text: str) -> None:
 
 
 def doubts(key: str, given: object) -> Iterator[tuple[str, str]]:
-    """A key and a warning for each text in `given` that reads both ways, as max(0,5*R) does."""
+    """A key and a warning for each text in `given` that reads both ways, as max(0,5*R,S) does."""
     if isinstance(given, str):
         if found := next(_tight_commas(given), None):
             message = (
@@ -60,5 +60,5 @@ def _tight_commas(text: str) -> Iterator[tuple[str, bool]]:
         elif brackets:
             opening, *commas = brackets.pop()
             tight = [comma[0] for comma in commas if comma["tight"]]
-            if tight and opening[0] != "(":
-                yield tight[0], len(tight) < len(commas)
+            if tight and opening[0] != "(" and len(commas) > 1:  # nobody means max(0.5)
+                yield tight[0], any(comma[0][-1].isspace() for comma in commas)

@@ -65,7 +65,8 @@ def _estimate(problem: wb.Problem, points: Points, samples: int) -> tuple[Array,
     centres = np.where(np.isnan(centres), centres[:, :1], centres)
     count, width = centres.shape[1], np.sqrt(1 + beta**2 / dimension)
     each, widely = samples // 2 // count, samples // 4
-    u = _noise(dimension, samples).repeat(problem.size, axis=2)
+    u = np.empty((dimension, samples, problem.size))
+    u[...] = _noise(dimension, samples)
     u[:, -widely:] *= width
     for place in range(count):
         u[:, place * each : (place + 1) * each] += centres[:, place, None]

@@ -8,16 +8,14 @@ import functools
 import numpy as np
 
 import workbench as wb
-from workbench import Array, dot, norm
+from workbench import Array, norm
 
 from .local import descend
 from .points import Points
 from .rays import Radii, Terrain, axes, unit
 
 FARTHEST = 37.0  # beyond it, Φ(−u) underflows
-_BEHIND = 0.97  # of the way to a tangent plane
 _JUST_INSIDE = 1 - 2e-4
-SAME_DIRECTION = 0.95  # a cosine
 # The thorough search probes at so many times the design point's radius, plus so much.
 _TIMES = np.array([[0.4], [0.75], [_JUST_INSIDE], [1], [1], [2]])
 _PLUS = np.array([[0], [0], [0], [0.5], [1.5], [2]])
@@ -72,39 +70,6 @@ def scout_blind(terrain: Terrain, ended: Array, effort: Effort, max_iterations: 
     fixed = np.concatenate([axes(len(toward)), unit(_random(len(toward), 8))], axis=1)
     rays = np.concatenate([toward[:, None], fixed.repeat(toward.shape[1], axis=2)], axis=1)
     return _hits(terrain, rays, [2.0, 4.0, 8.0])
-
-
-def unexplained(hits: Array, points: Points) -> Array:
-    """Hits that are nearer than the best design point, or well short of every tangent plane."""
-    distance, best = norm(hits), points.radius[0]
-    slack = np.where(distance > best + 1.6, 0.5, _BEHIND)  # far out, mild curvature adds up
-    explained = _depth(hits, points) >= slack
-    return np.asarray((distance < best * (1 - 1e-4)) | (np.isfinite(distance) & ~explained))
-
-
-def is_smooth(g: wb.LimitState) -> bool:
-    """Any but a formula may hide a kink, with a design point close on either side."""
-    return isinstance(g, wb.Expression) and not g.pieces
-
-
-def lead_back(terrain: Terrain, hits: Array, points: Points) -> Array:
-    """Hits, one for each case, from which a Hasofer–Lind step lands behind the design point.
-
-    On a smooth surface they lie on the flank of its failure region, and need no search.
-    """
-    g, gradient = terrain.problem.g_and_gradient(hits)
-    landed = gradient * (dot(gradient, hits) - g) / dot(gradient, gradient)
-    radius, reach = points.radius[0], norm(landed)
-    behind = dot(landed, points.u[:, 0]) / radius > np.maximum(
-        SAME_DIRECTION * reach, _BEHIND * radius
-    )
-    return behind & (np.minimum(norm(hits), reach) > radius)
-
-
-def _depth(hits: Array, points: Points) -> Array:
-    """How far toward a tangent plane each hit lies, at most: 0 at the origin, 1 on the plane."""
-    shares = np.einsum("ihc,ikc->khc", hits, points.normal) / -points.beta[:, None]
-    return wb.floats(np.fmax.reduce(shares))
 
 
 def _downhill(terrain: Terrain) -> Array:

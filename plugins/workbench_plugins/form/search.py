@@ -11,10 +11,11 @@ import workbench as wb
 from workbench import Array, dot, norm
 
 from .direct import evolve
+from .explained import SAME_DIRECTION, suspects, unexplained
 from .local import COARSE, descend, irregular, precision_for
 from .points import Points
 from .rays import Terrain, unit
-from .scout import SAME_DIRECTION, Effort, is_smooth, lead_back, scout, scout_blind, unexplained
+from .scout import Effort, scout, scout_blind
 
 _PASSES = 4
 _ROUNDS = 4
@@ -92,13 +93,7 @@ class Search:
                 hits = scout_blind(part, ended[:, cases], effort, self.max_iterations)
             else:
                 hits = scout(part, known.points, effort, self.max_iterations)
-            open_ = unexplained(hits, known.points)
-            if np.count_nonzero(open_) and is_smooth(part.problem.limit_state):
-                probes, of = open_.nonzero()
-                open_[probes, of] = ~lead_back(
-                    part.take(of), hits[:, probes, of], known.points.take(of)
-                )
-            (suspect,) = np.logical_or.reduce(open_).nonzero()
+            suspect = suspects(part, hits, known.points)
             if suspect.size:
                 found = self._follow(
                     part.take(suspect), known.take(suspect), hits[..., suspect], effort
