@@ -13,8 +13,9 @@ from numpy.typing import ArrayLike
 from workbench.arrays import Array, floats, norm, take
 from workbench.executing import spread_calls
 from workbench.model.correlation import Correlation
-from workbench.model.distribution import Distribution
+from workbench.model.distribution import Distribution, takes_scalars
 from workbench.model.exposure import Exposure
+from workbench.model.expression import Expression
 from workbench.model.process import Process, Pulses
 from workbench.protocols import TIME, Executor, LimitState
 from workbench.solution import Solution
@@ -122,7 +123,9 @@ class Problem:
         with np.errstate(all="ignore"):
             z = self.to_z(u)
             x, std = np.empty((2, *u.shape))
-            for row, (marginal, level) in enumerate(zip(self.marginals, _rows(z), strict=True)):
+            for row, (marginal, level) in enumerate(
+                zip(self.marginals, self._levels(z), strict=True)
+            ):
                 x[row], std[row] = marginal.linearise(level)
             alpha = normal if self.correlation is None else self.correlation.undo(normal)
             alpha = np.where(np.abs(alpha) < 1e-13, 0.0, alpha / norm(alpha))
@@ -131,6 +134,11 @@ class Problem:
         equivalent = {name: {"mean": mean, "std": spread} for name, mean, spread in rows}
         details = {"equivalent_normal": equivalent}
         return Solution(beta, u, normal, alpha=alpha, design_point=x, details=details)
+
+    def _levels(self, z: Array) -> Array:
+        """A row for each variable; of a lone point, NumPy scalars if all concerned take them."""
+        lone = z.shape[1:] == (1,) and isinstance(self.limit_state, Expression)
+        return z.ravel() if lone and all(map(takes_scalars, self.marginals)) else z
 
     def _x_at(self, z: Array) -> dict[str, Array]:
         rows = zip(self.names, self.marginals, z, strict=True)
@@ -146,7 +154,7 @@ class Problem:
 
     def _differentiate(self, z: Array, gradient: Array) -> Array:
         values, slopes = dict(self.parameters), []
-        for name, marginal, level in zip(self.names, self.marginals, _rows(z), strict=True):
+        for name, marginal, level in zip(self.names, self.marginals, self._levels(z), strict=True):
             values[name], slope = marginal.linearise(level)
             slopes.append(slope)
         limit_state: Any = self.limit_state
@@ -194,11 +202,6 @@ class Problem:
         else:
             np.add.at(self.calls, self.cases, g.size // max(self.size, 1))
         return g
-
-
-def _rows(z: Array) -> Array:
-    """One row for each variable; of a lone point, NumPy scalars, which beat arrays of one."""
-    return z.ravel() if z.shape[1:] == (1,) else z
 
 
 @attrs.frozen(eq=False)

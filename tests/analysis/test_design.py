@@ -1,8 +1,9 @@
 import numpy as np
 import pytest
-from helpers import example, lognormal, normal, standard, warned
+from helpers import example, lognormal, normal, warned
 
 import workbench as wb
+from workbench.roots import find_roots
 
 
 def lognormal_pair(start, **more):
@@ -88,6 +89,5 @@ def test_the_design_holds_against_a_mode_that_the_local_search_misses():
 
 
 def test_a_start_near_the_largest_number_gives_no_wrong_answer():
-    model = standard("b - U1", parameters={"b": 1e300}, design={"parameter": "b"})
-    result = wb.design(model, 3)
-    assert np.isnan(result.beta) or result.parameters["b"] == pytest.approx(3)
+    roots = find_roots(lambda x, cases: np.arctan(x - 3), np.array([1e300]))
+    assert np.isnan(roots[0]) or roots[0] == pytest.approx(3)

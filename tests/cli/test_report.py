@@ -3,7 +3,7 @@ import re
 from html.parser import HTMLParser
 
 import pytest
-from helpers import EXAMPLES, cli, edited, example
+from helpers import EXAMPLES, cli, edited, example, standard
 
 import workbench as wb
 
@@ -81,3 +81,12 @@ def test_the_map_and_the_target_band():
     (band,) = lines.axes[0].patches
     limits = [band.get_y(), band.get_y() + band.get_height()]
     assert limits == pytest.approx(wb.convert_beta([4.2, 4.7], 1, 5))
+
+
+def test_a_design_for_a_beta_draws_the_solved_value():
+    model = standard(
+        "b - s * U1", 1, parameters={"b": 1}, sweep={"s": [1, 2]}, design={"parameter": "b"}
+    )
+    (plot,) = wb.design(model, 3).figures()[0].axes
+    assert plot.get_ylabel() == "required b"
+    assert plot.get_lines()[0].get_ydata() == pytest.approx([3, 6])

@@ -1,3 +1,4 @@
+import attrs
 import numpy as np
 import pytest
 from helpers import example, gumbel, lognormal, normal, standard, warned
@@ -181,3 +182,60 @@ def test_a_second_region_of_a_smooth_formula_is_not_taken_for_a_flank(degrees):
     # The nearer plane is so steep that the origin feels nothing of it.
     result = wb.solve(standard(f"1 - exp(U1 - 4) - exp(40 * ({turned} - 3.7))", 6))
     assert result.beta == pytest.approx(3.7, abs=0.02)
+
+
+def least_distance(margin, dimension):
+    """By SciPy's optimiser from many starts."""
+    constraint = {"type": "eq", "fun": margin}
+    starts = np.random.default_rng(0).normal(0, 2, (25, dimension))
+    ends = [
+        optimize.minimize(np.linalg.norm, u, method="SLSQP", constraints=constraint) for u in starts
+    ]
+    return min(end.fun for end in ends if abs(margin(end.x)) < 1e-6)
+
+
+def test_a_rival_point_in_the_telling_cases_is_looked_for_in_all():
+    g = "4.5 - U1 + 0.81 * sin(1.6 * (0.58*U1 - 0.41*U2 - 0.28*U3 + 0.64*U4) + 4.3) + k"
+    k = np.linspace(-0.5, 0.5, 70)
+    result = wb.solve(standard(g, 4, parameters={"k": k}))
+    for case in (20, 24, 28):
+        expected = least_distance(
+            lambda u, shift=k[case]: (
+                4.5 - u[0] + 0.81 * np.sin(1.6 * u @ [0.58, -0.41, -0.28, 0.64] + 4.3) + shift
+            ),
+            4,
+        )
+        assert result.beta[case] == pytest.approx(expected, abs=1e-3)
+
+
+def test_a_load_that_is_absent_at_the_median_may_be_present_at_the_design_point():
+    r, q, g = (
+        stats.lognorm(s, scale=median) for s, median in [(0.09, 5.75), (0.39, 0.49), (0.49, 0.38)]
+    )
+    s = stats.invweibull(2.69, scale=0.62)
+    present = {"dist": q, "interval": 1, "occurrence": 0.4}
+
+    def distance(logarithms):
+        at_r, at_q, at_g = np.exp(logarithms)
+        tails = [r.sf(at_r), 0.4 * q.sf(at_q), g.sf(at_g), s.sf(at_r - at_q - at_g)]
+        return np.linalg.norm(stats.norm.isf(tails))
+
+    expected = optimize.minimize(distance, np.log([5.5, 0.3, 0.4]), method="Nelder-Mead").fun
+    result = wb.solve(wb.Model("R - Q - S - G", {"R": r, "Q": present, "S": s, "G": g}))
+    assert result.beta == pytest.approx(expected, abs=1e-4)
+
+
+@pytest.mark.parametrize("size", [1, 100])
+def test_a_distribution_written_for_arrays_gets_arrays(size):
+    @attrs.frozen(eq=False)
+    class Capped(wb.Distribution):
+        def from_normal(self, u):
+            x = u + 0.0
+            x[x > 30] = 30
+            return x
+
+        def to_normal(self, x):
+            return x
+
+    model = wb.Model("b - X", {"X": Capped()}, {"b": np.full(size, 3.0)})
+    assert wb.solve(model).beta == pytest.approx(3)

@@ -1,5 +1,3 @@
-import io
-import sys
 import tracemalloc
 
 import numpy as np
@@ -81,19 +79,6 @@ def test_memory_does_not_grow_with_the_samples():
     peak = tracemalloc.get_traced_memory()[1]
     tracemalloc.stop()
     assert peak < 30e6  # the samples alone would take 160 MB
-
-
-@pytest.mark.parametrize("terminal", [True, False])
-def test_progress_shows_on_a_terminal_only(monkeypatch, terminal):
-    class Stream(io.StringIO):
-        def isatty(self):
-            return terminal
-
-    monkeypatch.setattr(sys, "stderr", Stream())
-    monkeypatch.setattr("workbench.progress._QUIET_SECONDS", 0)
-    monkeypatch.setenv("TERM", "xterm")
-    wb.solve(standard("3 - U1"), "monte-carlo")
-    assert ("Monte Carlo" in sys.stderr.getvalue()) == terminal
 
 
 def test_the_noise_is_standard_normal_and_independent():

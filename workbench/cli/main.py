@@ -75,7 +75,9 @@ def run(**arguments: Any) -> wb.Outcome:
 @click.option("--beta", metavar="B", help="Target over the period, in place of the model's.")
 @click.option("--code", metavar="NAME", help="Design to this code instead.")
 @model_options()
-@prints_outcome(plot="Draw beta over the sweep, or for one case the shares alpha².")
+@prints_outcome(
+    plot="Draw the solved value, or a code's beta, over the sweep; for one case, alpha²."
+)
 def design(**arguments: Any) -> wb.Outcome:
     """Solve for MODEL's design parameter."""
     model, options = prepared(**arguments)

@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike
 from scipy.special import exprel, log_ndtr, ndtr, ndtri, ndtri_exp
 
 from workbench.arrays import Array, floats, require, require_positive
-from workbench.model.distribution import Distribution
+from workbench.model.distribution import Distribution, takes_scalars
 from workbench.tails import (
     gumbel_from_normal,
     gumbel_slope,
@@ -25,6 +25,10 @@ class Derived(Distribution):
     """The parent, read at another level of its standard normal variate."""
 
     parent: Distribution
+
+    @property
+    def takes_scalars(self) -> bool:
+        return takes_scalars(self.parent)
 
     @abstractmethod
     def level(self, u: Array) -> tuple[Array, Array]:

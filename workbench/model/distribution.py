@@ -49,6 +49,11 @@ class Distribution(Protocol):
             return floats(self.from_normal(ndtri(floats(p))))[()]
 
 
+def takes_scalars(distribution: Distribution) -> bool:
+    """Whether it offers to work on NumPy scalars, which are quicker than arrays of one."""
+    return getattr(distribution, "takes_scalars", False)
+
+
 def at_nodes(distribution: Distribution) -> Array:
     """The values at the quadrature nodes, which take the first axis."""
     with np.errstate(all="ignore"):

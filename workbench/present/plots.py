@@ -43,7 +43,7 @@ def beta_over_sweep(model: Model, results: Mapping[str, Result]) -> Figure:
         x = _abscissa(plot, axes[along])
         order = np.argsort(x)
         for index, (label, result) in enumerate(results.items()):
-            beta = np.reshape(result.beta, [axis.length for axis in axes])
+            beta = np.reshape(_varying(result), [axis.length for axis in axes])
             beta = np.moveaxis(beta, along, -1).reshape(others.size, -1)[:, order]
             shown = beta[panel : panel + 1] if panels == others.size else beta
             _draw_code(plot, x[order], shown, index, label, result)
@@ -51,15 +51,34 @@ def beta_over_sweep(model: Model, results: Mapping[str, Result]) -> Figure:
         title = others.describe(panel) if panels == others.size else pooled
         plot.set_title(printable(title), size="medium")
         plot.grid(alpha=0.3)
+        plot.ticklabel_format(axis="y", useOffset=False)
     for plot in grid[:panels:columns]:
-        plot.set_ylabel(f"β over {over_period(model)}")
+        plot.set_ylabel(_quantity(model, results))
     lines = grid[0].get_lines()
     labels = [printable(line.get_label()) for line in lines]
-    figure.legend(
-        lines, labels, loc="outside lower center", ncols=2 * max(2, columns), frameon=False
-    )
+    if any(results):  # one unnamed line needs no legend
+        figure.legend(
+            lines, labels, loc="outside lower center", ncols=2 * max(2, columns), frameon=False
+        )
     figure.suptitle(printable(model.title))
     return figure
+
+
+def _meets_a_target(result: Result) -> bool:
+    return bool(result.solved and not result.code)
+
+
+def _varying(result: Result) -> Array:
+    """beta, without the rounding noise of a level one; or, where beta was the target, the solved value."""
+    if _meets_a_target(result):
+        return np.asarray(result.parameters[str(result.solved)])
+    rounded = np.round(result.beta, 6)
+    return rounded if np.ptp(rounded) == 0 else np.asarray(result.beta)
+
+
+def _quantity(model: Model, results: Mapping[str, Result]) -> str:
+    first = next(iter(results.values()))
+    return f"required {first.solved}" if _meets_a_target(first) else f"β over {over_period(model)}"
 
 
 def _abscissa(plot: Axes, axis: Axis) -> Array:
@@ -78,7 +97,7 @@ def _abscissa(plot: Axes, axis: Axis) -> Array:
 
 def _draw_code(plot: Axes, x: Array, beta: Array, index: int, code: str, result: Result) -> None:
     colour, marker = f"C{index}", _MARKERS[index % len(_MARKERS)] if len(x) <= 40 else ""
-    plot.plot(x, beta.mean(axis=0), color=colour, marker=marker, markersize=3.5, label=code or "β")
+    plot.plot(x, beta.mean(axis=0), color=colour, marker=marker, markersize=3.5, label=code)
     if len(beta) > 1:
         plot.fill_between(x, beta.min(axis=0), beta.max(axis=0), color=colour, alpha=0.15, lw=0)
     target = result.target_beta
@@ -113,7 +132,7 @@ def beta_over_years(found: Years) -> Figure:
 
 @matplotlib.rc_context({"text.parse_math": False})
 def beta_maps(model: Model, results: Mapping[str, Result]) -> list[Figure]:
-    """beta over the two longest axes, the least over any others; nothing without two such axes."""
+    """beta over the two longest axes, the worst over any others; nothing without two such axes."""
     axes = model.cases.axes
     swept = [i for i, axis in enumerate(axes) if len(axis.columns) == 1 and axis.length > 1]
     if len(swept) < 2:
@@ -121,8 +140,11 @@ def beta_maps(model: Model, results: Mapping[str, Result]) -> list[Figure]:
     across, up = sorted(swept, key=lambda i: -axes[i].length)[:2]
     maps = {}
     for label, result in results.items():
-        beta = np.moveaxis(np.reshape(result.beta, [a.length for a in axes]), (up, across), (0, 1))
-        maps[label] = beta.reshape(*beta.shape[:2], -1).min(axis=2)
+        beta = np.moveaxis(
+            np.reshape(_varying(result), [a.length for a in axes]), (up, across), (0, 1)
+        )
+        worst, word = (np.max, "greatest ") if _meets_a_target(result) else (np.min, "least ")
+        maps[label] = worst(beta.reshape(*beta.shape[:2], -1), axis=2)
     finite = np.concatenate([beta[np.isfinite(beta)] for beta in maps.values()])
     if not finite.size:
         return []
@@ -142,9 +164,12 @@ def beta_maps(model: Model, results: Mapping[str, Result]) -> list[Figure]:
         plot.set(xlabel=x_name, ylabel=y_name, title=printable(label))
     for unused in grid[len(maps) :]:
         unused.remove()
-    pooled = "least " * (model.cases.size > len(x) * len(y))
+    pooled = word * (model.cases.size > len(x) * len(y))
     figure.colorbar(
-        image, ax=grid[: len(maps)].tolist(), label=f"{pooled}β over {over_period(model)}"
+        image,
+        ax=grid[: len(maps)].tolist(),
+        label=pooled + _quantity(model, results),
+        format="{x:.4g}",
     )
     return [figure]
 
@@ -155,7 +180,8 @@ def alpha_bars(result: Result) -> list[Figure]:
     beta = np.ravel(result.beta)
     if not result.alpha or np.isnan(beta).all():
         return []
-    case = int(np.nanargmin(beta))
+    level = _meets_a_target(result)
+    case = int(np.argmin(np.isnan(beta)) if level else np.nanargmin(beta))
     alphas = {name: float(np.ravel(alpha)[case]) for name, alpha in result.alpha.items()}
     shown = sorted((n for n in alphas if abs(alphas[n]) > 0), key=lambda n: alphas[n] ** 2)[-20:]
     figure = Figure((7, 1.4 + 0.3 * len(shown)), layout="constrained")
@@ -168,7 +194,11 @@ def alpha_bars(result: Result) -> list[Figure]:
             )
             plot.bar_label(bars, fmt="%.2f", padding=3)
     plot.set_yticks(range(len(shown)), shown)
-    worst = f"Least safe case: {result.model.cases.describe(case)}" if len(beta) > 1 else ""
+    worst = (
+        f"{'First' if level else 'Least safe'} case: {result.model.cases.describe(case)}"
+        if len(beta) > 1
+        else ""
+    )
     plot.set(xlabel="α², the share in the variance of g", xlim=(0, 1.08), title=printable(worst))
     if shown:
         plot.legend(frameon=False, loc="lower right")

@@ -58,7 +58,8 @@ class _WorstCombination(ABC):
             for pair in zip(names.T, betas.T.tolist(), strict=True)
         )
         listed = np.fromiter(rows, dtype=object)
-        governing = np.where(np.isfinite(solution.beta), names[betas.argmin(axis=0), cases], None)
+        governing = names[betas.argmin(axis=0), cases]
+        governing[~np.isfinite(solution.beta)] = None
         return solution.with_details(combination=governing, combinations=listed)
 
 

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable
+from typing import ClassVar
 
 import attrs
 import numpy as np
@@ -42,6 +43,7 @@ def require_above(mean: Array, loc: Array) -> None:
 class Normal(wb.Distribution):
     loc: Array
     scale: Array
+    takes_scalars: ClassVar[bool] = True
 
     def __attrs_post_init__(self) -> None:
         wb.require_positive(scale=self.scale)
@@ -67,6 +69,7 @@ class Normal(wb.Distribution):
 class Lognormal(wb.Distribution):
     mu: Array
     sigma: Array
+    takes_scalars: ClassVar[bool] = True
 
     def __attrs_post_init__(self) -> None:
         wb.require_positive(sigma=self.sigma)

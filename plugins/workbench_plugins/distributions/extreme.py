@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from typing import ClassVar
+
 import attrs
 import numpy as np
 from scipy import special
@@ -20,6 +22,7 @@ class Gumbel(wb.Distribution):
 
     loc: Array
     scale: Array
+    takes_scalars: ClassVar[bool] = True
 
     def __attrs_post_init__(self) -> None:
         wb.require_positive(scale=self.scale)

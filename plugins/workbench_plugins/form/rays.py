@@ -67,7 +67,7 @@ class Terrain:
         levels, x = np.array([radius, -radius]), {}
         for row, (name, marginal) in enumerate(zip(problem.names, problem.marginals, strict=True)):
             x[name] = np.empty((2 * dimension, len(radius)))
-            x[name][:] = marginal.from_normal(wb.floats(0))
+            x[name][:] = marginal.from_normal(np.zeros(1))
             x[name][row::dimension] = marginal.from_normal(levels)
         return np.where(self._across(problem.g_at(x)), radius, np.inf)
 

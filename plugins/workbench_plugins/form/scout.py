@@ -38,8 +38,11 @@ def scout(terrain: Terrain, points: Points, effort: Effort, max_iterations: int)
     probes = []
     if effort is Effort.THOROUGH:
         felt = toward[:, None] != 0
-        rays = _around(toward, felt if felt.all() else terrain.relevant())
+        relevant = felt if felt.all() else terrain.relevant()
+        rays = _around(toward, relevant)
         probes.append(_hits(terrain, rays, _TIMES * radius + _PLUS))
+        if relevant is not felt:
+            probes += _past_absent_loads(terrain, points, relevant[:, 0], max_iterations)
     else:
         probes += _beside_flat_axes(terrain, points, toward)
         if effort is Effort.LIGHT:
@@ -158,5 +161,24 @@ def _behind_pieces(terrain: Terrain, max_iterations: int) -> list[Array]:
         return []
     origin = np.zeros((problem.dimension, problem.size))
     found = [descend(problem.replace(limit_state=p), origin, max_iterations)[0].u for p in pieces]
-    u = np.concatenate([*found, np.nansum(found, axis=0)], axis=1)
-    return [_hits(terrain, unit(u), [share * norm(u) for share in (1.00005, 1.1, 1.5)])]
+    return [_just_behind(terrain, np.concatenate([*found, np.nansum(found, axis=0)], axis=1))]
+
+
+def _past_absent_loads(
+    terrain: Terrain, points: Points, relevant: Array, max_iterations: int
+) -> list[Array]:
+    """A load that is absent at the design point has no slope there to show what it could add."""
+    problem, u = terrain.problem, points.u[:, 0]
+    rows = zip(problem.marginals, problem.to_z(u), relevant, strict=True)
+    absent = [np.any((law.linearise(z)[1] == 0) & counts) for law, z, counts in rows]
+    if not any(absent):
+        return []
+    ways = axes(len(u))[:, np.tile(absent, 2)]
+    starts = u[:, None] + np.concatenate([0.5 * ways, 1.5 * ways], axis=1)
+    each = problem.take(np.tile(np.arange(problem.size), starts.shape[1]))
+    found, _ = descend(each, starts.reshape(len(u), -1), max_iterations)
+    return [_just_behind(terrain, found.u.reshape(starts.shape))]
+
+
+def _just_behind(terrain: Terrain, u: Array) -> Array:
+    return _hits(terrain, unit(u), [share * norm(u) for share in (1.00005, 1.1, 1.5)])

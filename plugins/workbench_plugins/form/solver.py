@@ -104,11 +104,13 @@ class Form(Searching):
         findings = search.widen(terrain, findings, everything, Effort.LIGHT, ended)
         if not search.cheap:
             return findings
-        light = findings.points.radius[0]
+        light = findings.points
         chosen = np.union1d(_telling(findings.points), everything[lost | findings.points.rough[0]])
         findings = search.widen(terrain, findings, chosen, Effort.THOROUGH, ended)
         findings = search.widen(terrain, findings, everything, Effort.SPOT, ended)
-        if (findings.points.radius[0] < light - 1e-3)[~lost].any():
+        nearer = findings.points.radius[0] < light.radius[0] - 1e-3
+        more = _rivals(findings.points).sum(axis=0) > _rivals(light).sum(axis=0)
+        if (nearer | more)[~lost].any():
             # The light search missed something in one case, so it may have in any.
             rest = np.setdiff1d(everything, chosen, assume_unique=True)
             findings = search.widen(terrain, findings, rest, Effort.THOROUGH, ended)
@@ -167,8 +169,13 @@ def _judged(terrain: Terrain, findings: Findings, search: Search, undefined: Arr
     return attrs.evolve(solution, beta=np.where(one_sided, terrain.side * np.inf, solution.beta))
 
 
+def _rivals(points: Points) -> Array:
+    radius = points.radius
+    return radius[1:] < radius[0] + NEAR
+
+
 def _with_other_points(problem: wb.Problem, points: Points, solution: wb.Solution) -> wb.Solution:
-    near = points.radius[1:] < points.radius[0] + NEAR
+    near = _rivals(points)
     listed = wb.per_case((), problem.size)
     if not near.any():
         return solution.with_details(other_design_points=listed)

@@ -68,7 +68,7 @@ def estimate(x: Array, tolerance: float = 1e-8) -> list[Array]:
             args=(samples,),
             tolerances={"xatol": tolerance},
         )
-        bend, y = axis.straightened(least.x, samples)
+        bend, y = axis.straightened(np.asarray(least.x), samples)
         parameters = axis.parameters(bend, *gumbel(y), samples)
         found[:, samples] = np.where(least.success & (parameters[2] > -1), parameters, np.nan)
     return list(found)

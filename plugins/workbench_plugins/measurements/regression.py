@@ -63,7 +63,7 @@ def regress_scatter(means: ArrayLike, stds: ArrayLike, warnings: Sequence[str] =
     def draw() -> Figure:
         from .plots import scatter_line
 
-        return scatter_line(mean, std, sigma_0, v_0)
+        return scatter_line(mean, std, float(sigma_0), float(v_0))
 
     return wb.Study([row], page, warnings, draw=[draw])
 

@@ -280,7 +280,7 @@ def _weak_moments(lifetime: wb.Lifetime) -> tuple[Array, bool]:
     minimum = (g[1:-1] < g[:-2] - rounding) & (g[1:-1] <= g[2:])
     times = ages[1:-1, 0, 0][minimum.any(axis=1)]
     # A state in which g is upside down has its minima at the others' maxima: twice as many.
-    settled = len(times) <= min(2 * minimum.sum(axis=0).max() + 1, len(ages) / 20)
+    settled = len(times) <= min(2 * int(minimum.sum(axis=0).max()) + 1, len(ages) / 20)
     if settled:
         return times, True
     return ages[:: max(len(ages) // _MOST_WEAK_MOMENTS, 1), 0, 0][1:], False

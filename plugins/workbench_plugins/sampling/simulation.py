@@ -105,7 +105,7 @@ class Simulation(Plan):
                 spent = problem.calls[problem.cases] > budget or (drawn > 2e5 and not p)
                 if self.samples is None and (spent or not self.unfinished(cov)):
                     break
-        estimate = Estimate(rare, np.log(p), cov, floats([drawn * plain]), undefined_pf)
+        estimate = Estimate(rare, np.log(p), cov, np.full(1, drawn * plain, float), undefined_pf)
         solution = self.report(estimate, "max_calls" if drawn < total else "max_samples").warn(
             not histories.settled,
             "g rises and falls with `time` in a way that is random or too fast to follow. It was "
