@@ -69,7 +69,7 @@ def _meets_a_target(result: Result) -> bool:
 
 
 def _varying(result: Result) -> Array:
-    """beta, without the rounding noise of a level one; or, where beta was the target, the solved value."""
+    """The solved value where beta was the target; else beta, without noise if it is level."""
     if _meets_a_target(result):
         return np.asarray(result.parameters[str(result.solved)])
     rounded = np.round(result.beta, 6)
