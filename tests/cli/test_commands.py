@@ -156,10 +156,11 @@ def test_a_narrow_code_page_keeps_the_result(tmp_path):
         "calibrate four-codes.toml --code en1990 --free gamma_q --beta 3,8",
         "assess column.toml --beta 3,8",
         "temporary --years 2,5",
+        "update --tests 31,44,38 --cov 0,1",
         "run member.toml --solver auto --option cov=0,05",
     ],
 )
 def test_a_decimal_comma_in_a_flag_is_named(words, monkeypatch):
     monkeypatch.chdir(EXAMPLES)
     result = cli(*words.split())
-    assert (result.exit_code, "decimal comma" in result.stderr) == (2, True)
+    assert (result.exit_code, result.stderr.count("decimal comma")) == (2, 1)

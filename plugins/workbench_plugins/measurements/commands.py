@@ -11,7 +11,7 @@ import numpy as np
 import workbench as wb
 
 from . import fitting, regression, updating
-from .series import Format, not_numbers, read_series
+from .series import Format, read_series
 
 _FILE_OPTIONS = (
     click.option("--column", metavar="NAME", help="Its name, or its number from 1."),
@@ -21,14 +21,6 @@ _FILE_OPTIONS = (
     click.option("--separator", metavar=",|;|tab|space", help="Where the file leaves it open."),
     click.option("--encoding", metavar="NAME", help="A code page such as cp1251."),
 )
-
-
-def _number(text: str | float) -> float:
-    """As an option's type, in place of float, whose refusal names no decimal comma."""
-    try:
-        return float(text)
-    except ValueError:
-        raise click.BadParameter(str(not_numbers("a number", text))) from None
 
 
 def _file_options(command: Callable[..., Any]) -> Callable[..., Any]:
@@ -46,9 +38,7 @@ def _file_options(command: Callable[..., Any]) -> Callable[..., Any]:
 @click.option("--date-order", metavar="day-first|month-first", help="For dates like 01/02/2024.")
 @click.option("--fractiles", metavar="P,P", help="Default: 0.05,0.5,0.95,0.98.")
 @click.option("--return-periods", metavar="T,T", help="Default for maxima: 10,50,100.")
-@click.option(
-    "--confidence", type=_number, default=0.95, metavar="P", help="Of the intervals. Default: 0.95."
-)
+@click.option("--confidence", default=0.95, help="Of the intervals. Default: 0.95.")
 @click.option("--seed", default=0, help="For the intervals. Default: 0.")
 @_file_options
 @wb.prints_outcome(plot="Draw the fit on probability paper (.png, .svg, .pdf).")
@@ -78,21 +68,10 @@ def fit(
 @click.argument("file", required=False)
 @click.option("--tests", metavar="X,X", help="The results, in place of FILE.")
 @click.option("--dist", default="lognormal", metavar="lognormal|normal", help="Default: lognormal.")
-@click.option("--cov", type=_number, metavar="V", help="The coefficient of variation, if known.")
+@click.option("--cov", type=float, metavar="V", help="The coefficient of variation, if known.")
 @click.option("--prior", metavar="GRADE|M,N,S,NU", help="C15, C25, C35, C45, or your own.")
-@click.option(
-    "--eta",
-    type=_number,
-    default=1.0,
-    metavar="X",
-    help="Conversion factor in the design values. Default: 1.",
-)
-@click.option(
-    "--gamma-m",
-    type=_number,
-    metavar="X",
-    help="Also give the design value by this partial factor.",
-)
+@click.option("--eta", default=1.0, help="Conversion factor in the design values. Default: 1.")
+@click.option("--gamma-m", type=float, help="Also give the design value by this partial factor.")
 @_file_options
 @wb.prints_outcome(plot="Draw the predictive distribution.")
 def update(
