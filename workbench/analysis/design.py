@@ -61,7 +61,7 @@ def design_for_beta(analysis: Analysis, target: float) -> Result:
     name, start = _design_parameter(analysis.model)
     found, trial = np.full(len(start), np.nan), analysis.unchecked()
 
-    def designed(cases: Array) -> tuple[Array, Solution]:
+    def designed(cases: Array) -> Solution:
         # Trial values far from the target need no global search, if the one found stands it.
         hasty, open_cases = trial.hasty(), cases
         if hasty is not trial:
@@ -72,16 +72,16 @@ def design_for_beta(analysis: Analysis, target: float) -> Result:
                 open_cases = np.setdiff1d(cases, rooted[np.abs(beta - target) < _SAME_BETA])
         if open_cases.size:
             found[open_cases] = _reaching(target, trial, open_cases, name, start)
-        cases, solution = _solved(analysis, cases, name, found)
-        met = np.abs(solution.beta - target) <= _BETA_TOLERANCE + 3 * _noise(solution)
-        found[cases[~met]] = np.nan
-        return cases, solution.withheld(~met, unreached)
+        solution = _solved(analysis, cases, name, found)
+        missed = ~(np.abs(solution.beta - target) <= _BETA_TOLERANCE + 3 * _noise(solution))
+        found[cases[missed]] = np.nan
+        return solution.withheld(
+            missed,
+            f"No value of {name} was found that gives beta = {target:g}: the target is out of its "
+            "reach, or the solver gives no answer near it.",
+        )
 
-    unreached = (
-        f"No value of {name} was found that gives beta = {target:g}: the target is out of its "
-        "reach, or the solver gives no answer near it."
-    )
-    solution = analysis.gathered(designed).warn(np.isnan(found), unreached)
+    solution = analysis.gathered(designed)
     return analysis.result(_noting_sign(solution, name, found, start), {name: found})
 
 
@@ -114,7 +114,7 @@ def design_to_code(
     doubts: dict[str, None] = {}
     target = None
 
-    def designed(cases: Array) -> tuple[Array, Solution]:
+    def designed(cases: Array) -> Solution:
         nonlocal target
 
         def margin(values: Array, some: Array) -> Array:
@@ -184,11 +184,12 @@ def _solved(
     name: str,
     found: Array,
     of_code: Characteristics | None = None,
-) -> tuple[Array, Solution]:
-    cases = cases[np.isfinite(found[cases])]
-    if not cases.size:
-        return cases, Solution(np.empty(0))
-    return cases, analysis.answer(cases, {name: found[cases]}, of_code)
+) -> Solution:
+    """Cases without a value have no answer."""
+    places = np.flatnonzero(np.isfinite(found[cases]))
+    some = cases[places]
+    parts = [(places, analysis.answer(some, {name: found[some]}, of_code))] if some.size else []
+    return Solution.assemble(len(cases), parts)
 
 
 def _noting_sign(solution: Solution, name: str, found: Array, start: Array) -> Solution:

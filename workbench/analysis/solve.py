@@ -43,7 +43,7 @@ def solve(
     `sensitivities=True` adds beta's derivatives and the partial factors to the result's details.
     """
     analysis = Analysis(checked_model(model, period), solver, rule, options)
-    return analysis.result(analysis.gathered(lambda cases: (cases, analysis.answer(cases))))
+    return analysis.result(analysis.gathered(analysis.answer))
 
 
 class Analysis:
@@ -86,11 +86,12 @@ class Analysis:
         size = _TASKS_PER_CHUNK * (_VALUES_PER_TASK // len(self.model.variables))
         return list(chunks(np.arange(self.model.cases.size), size))
 
-    def gathered(self, answer: Callable[[Array], tuple[Array, Solution]]) -> Solution:
-        """`answer` takes a chunk, and gives the cases that it solved and their solution."""
+    def gathered(self, answer: Callable[[Array], Solution]) -> Solution:
+        """The solution of all cases, from `answer` on one chunk after the other."""
         every = self.chunks()
         with progress_bar("Sweep", len(every) > 1) as show:
-            return Solution.assemble(self.model.cases.size, map(answer, counted(every, show)))
+            parts = ((cases, answer(cases)) for cases in counted(every, show))
+            return Solution.assemble(self.model.cases.size, parts)
 
     def solve(self, cases: Array, fixed: Mapping[str, Array] | None = None) -> Solution:
         lifetime = self.model.lifetime(cases, fixed)
@@ -133,11 +134,9 @@ class Analysis:
         return solution._without_points()
 
     def with_model_warnings(self, solution: Solution) -> Solution:
-        if self.registry.set_aside():
-            for line in self.registry.set_aside(
-                but=[plugin.name for plugin in installed_plugins()]
-            ):
-                solution = solution.warn(True, f"The {line}")
+        installed = {plugin.name for plugin in installed_plugins()}
+        for line in self.registry.set_aside(but=installed):
+            solution = solution.warn(True, f"The {line}")
         for line in self.model.warnings:
             solution = solution.warn(True, line)
         for name in self.model._unused:

@@ -48,7 +48,7 @@ def prints_outcome(
             with progress_bar("Working"):
                 outcome = command(**arguments)
             _print(outcome, as_json, as_csv)
-            with progress_bar("Drawing"):
+            with progress_bar("Drawing", bool(plot or report)):
                 drawn = not plot or _save_plot(outcome, plot)
                 if report:
                     outcome.report(report)

@@ -38,10 +38,11 @@ def scout(terrain: Terrain, points: Points, effort: Effort, max_iterations: int)
     probes = []
     if effort is Effort.THOROUGH:
         felt = toward[:, None] != 0
-        relevant = felt if felt.all() else terrain.relevant()
+        all_felt = felt.all()
+        relevant = felt if all_felt else terrain.relevant()
         rays = _around(toward, relevant)
         probes.append(_hits(terrain, rays, _TIMES * radius + _PLUS))
-        if relevant is not felt:
+        if not all_felt:
             probes += _past_absent_loads(terrain, points, relevant[:, 0], max_iterations)
     else:
         probes += _beside_flat_axes(terrain, points, toward)
