@@ -34,6 +34,7 @@ from .errors import (
 )
 from .executing import running_executor as running_executor
 from .hookspecs import Entry as Entry, hookimpl as hookimpl
+from .lattice import lattice as lattice
 from .model.derived import Constant as Constant, maximum as maximum, pulse_of as pulse_of
 from .model.distribution import Distribution as Distribution, Family as Family
 from .model.exposure import Exposure as Exposure, Spell as Spell

@@ -10,7 +10,7 @@ import numpy as np
 from workbench.analysis.code_check import CodeChecker, chosen_codes, model_codes
 from workbench.analysis.result import Result
 from workbench.analysis.sensitivity import Characteristics
-from workbench.analysis.solve import DEFAULT_RULE, DEFAULT_SOLVER, Analysis
+from workbench.analysis.solve import Analysis
 from workbench.arrays import Array, floats
 from workbench.errors import InputError, located
 from workbench.executing import takes_executor
@@ -32,8 +32,8 @@ def design(
     beta: float | None = None,
     *,
     code: str | Mapping[str, Any] | None = None,
-    solver: str | Solver = DEFAULT_SOLVER,
-    rule: str | Rule = DEFAULT_RULE,
+    solver: str | Solver | None = None,
+    rule: str | Rule | None = None,
     period: float | None = None,
     **options: Any,
 ) -> Result:

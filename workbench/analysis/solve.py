@@ -32,8 +32,8 @@ _VALUES_PER_TASK = 40_000  # cases times variables; small enough to stay in the 
 @takes_executor
 def solve(
     model: Model,
-    solver: str | Solver = DEFAULT_SOLVER,
-    rule: str | Rule = DEFAULT_RULE,
+    solver: str | Solver | None = None,
+    rule: str | Rule | None = None,
     *,
     period: float | None = None,
     **options: Any,
@@ -50,8 +50,13 @@ class Analysis:
     """A model with its solver and rule, counting the limit state's calls by case."""
 
     def __init__(
-        self, model: Model, solver: str | Solver, rule: str | Rule, options: Mapping[str, Any]
+        self,
+        model: Model,
+        solver: str | Solver | None,
+        rule: str | Rule | None,
+        options: Mapping[str, Any],
     ) -> None:
+        solver, rule = solver or DEFAULT_SOLVER, rule or DEFAULT_RULE
         self.model = model
         self.registry = model.registry.branch()
         self.method = Method.chosen(solver, rule, self.registry, options)

@@ -7,12 +7,10 @@ from typing import Self
 
 import attrs
 import numpy as np
-from scipy.special import ndtr
 
 import workbench as wb
 from workbench import Array
 
-from .check import UNCHECKED, sampled_ratio, warn_if_off
 from .local import descend, irregular
 from .points import Points
 from .rays import Terrain
@@ -21,7 +19,7 @@ from .search import Findings, Search
 from .systems import CutSets, first_order_system
 from .trace import Trace
 
-SMALL_BATCH = 64  # up to here every case gets the thorough search and the check by sampling
+SMALL_BATCH = 64  # up to here every case gets the thorough search
 NEAR = 1.5  # other design points are listed up to this much farther out
 ROUGH = (
     "g is not smooth at the design point (a kink, a jump or rounded output), so alpha and "
@@ -31,7 +29,7 @@ ROUGH = (
 
 @attrs.frozen
 class Searching:
-    """The options of a search for design points."""
+    """The options of a search for design points. `check` asks the host for the true pf."""
 
     search: str = wb.option("global", choices=("global", "local"))
     check: bool = wb.option(True)
@@ -66,11 +64,6 @@ class Form(Searching):
 
         solution = _judged(terrain, findings, search, np.isnan(g))
         solution = solution.warn(noisy, "g gives different values for the same input.")
-        if self.check and self.search == "global" and problem.start is None:
-            if search.cheap:
-                solution = _checked(problem, findings.points, solution)
-            else:
-                solution = solution.warn(np.isfinite(solution.beta), UNCHECKED)
         if trace:
             solution = solution.with_details(iterations=trace.steps).warn(
                 np.isfinite(solution.beta) & ~(np.abs(solution.beta - first.beta[0]) < 1e-4),
@@ -185,13 +178,3 @@ def _with_other_points(problem: wb.Problem, points: Points, solution: wb.Solutio
         point = {name: float(values[rank, case]) for name, values in x.items()}
         listed[case] += ({"beta": float(points.beta[rank + 1, case]), "design_point": point},)
     return attrs.evolve(solution, other_points=u).with_details(other_design_points=listed)
-
-
-def _checked(problem: wb.Problem, points: Points, solution: wb.Solution) -> wb.Solution:
-    cases = _telling(points)
-    cases = cases[np.abs(solution.beta[cases]) < 30]
-    ratio = np.full(problem.size, np.nan)
-    if cases.size:
-        ratio[cases] = sampled_ratio(problem.take(cases), points.take(cases))
-    pf = np.minimum(ratio * ndtr(-solution.beta), 1)
-    return warn_if_off(solution.with_details(pf_sampled=pf), "FORM's")

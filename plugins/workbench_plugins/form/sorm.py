@@ -9,7 +9,6 @@ from scipy.special import log_ndtr, ndtr, ndtri_exp
 import workbench as wb
 from workbench import Array, dot, norm
 
-from .check import warn_if_off
 from .local import precision_for
 from .solver import ROUGH, Searching
 
@@ -51,12 +50,11 @@ class Sorm(Searching):
         )
         rough = np.array([ROUGH in messages for messages in first.warnings])
         solution = solution.withheld(rough, "SORM needs a curvature, which such a point lacks.")
-        solution = solution.withheld(
+        return solution.withheld(
             solved & ~rough & ~np.isfinite(solution.beta),
             f"The limit state curves too strongly toward the origin for {self.formula.title()}'s "
             "formula. Use solver `auto`.",
         )
-        return warn_if_off(solution, "SORM's")
 
 
 def curvatures(problem: wb.Problem, u: Array) -> Array:

@@ -12,7 +12,6 @@ from scipy.special import ndtr, ndtri
 import workbench as wb
 from workbench import Array, dot
 
-from .check import UNCHECKED, warn_if_off
 from .multinormal import intersection
 
 CutSets = Sequence[Sequence[str]]
@@ -21,7 +20,7 @@ CutSets = Sequence[Sequence[str]]
 def first_order_system(
     whole: wb.Solution, modes: Mapping[str, wb.Solution], cut_sets: CutSets
 ) -> wb.Solution:
-    """`whole` is FORM on the system as one limit state; it lends its design point and its check."""
+    """`whole` is FORM on the system as one limit state; it lends its design point."""
     planes = _Planes(modes)
     cuts = _minimal([frozenset(cut) for cut in cut_sets])
     pf = sum(planes.probability(state) for state, fails in _states(cuts, {}) if fails)
@@ -44,9 +43,7 @@ def first_order_system(
     for name, mode in modes.items():
         for message, cases in mode.cases_by_warning().items():
             where = np.isin(np.arange(len(beta)), cases)
-            solution = solution.warn(
-                where, message if message == UNCHECKED else f"Mode {name}: {message}"
-            )
+            solution = solution.warn(where, f"Mode {name}: {message}")
     solution = solution.withheld(
         np.isnan([mode.beta for mode in modes.values()]).any(axis=0),
         "The system has no answer while one of its modes has none.",
@@ -54,15 +51,8 @@ def first_order_system(
     solution = solution.warn(
         solution.beta == np.inf,
         "The modes' tangent planes leave no way to fail. Try solver `auto`.",
-    ).warn(
-        np.isfinite(solution.beta) & ~np.isfinite(whole.beta),
-        "No design point of the whole system was found, so its pf was not checked by sampling.",
     )
-    solution = solution.warn(solution.beta == -np.inf, "The system's failure is certain.")
-    # In series, a pf that is too high shows in the modes' own checks; the whole's may see only one
-    # side of a load in time.
-    series = all(len(cut) == 1 for cut in cuts)
-    return warn_if_off(solution, "The system's first-order", least=0 if series else 0.5)
+    return solution.warn(solution.beta == -np.inf, "The system's failure is certain.")
 
 
 class _Planes:
