@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
-from typing import Self
+from typing import Self, cast
 
 import attrs
 import numpy as np
@@ -70,6 +70,18 @@ class Form(Searching):
                 "The iteration table shows the first search; a later one found the design point.",
             )
         return solution
+
+    def solve_system(self, problem: wb.Problem, registry: wb.Registry) -> wb.Solution:
+        """The first-order probability of a problem whose limit state is a `System`.
+
+        alpha and the design point are those of the nearest failure point.
+        """
+        system = cast(wb.System, problem.limit_state)
+        modes = {
+            name: self.solve(problem.replace(limit_state=mode), registry)
+            for name, mode in system.modes.items()
+        }
+        return self.combine(self.solve(problem, registry), modes, system.cut_sets)
 
     def combine(
         self, whole: wb.Solution, modes: Mapping[str, wb.Solution], cut_sets: CutSets
