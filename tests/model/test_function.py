@@ -1,10 +1,13 @@
+import functools
 import math
+from types import SimpleNamespace
 
 import numpy as np
 import pytest
-from helpers import normal, warned
+from helpers import lognormal, normal, warned
 
 import workbench as wb
+from workbench.model.function import time_functions
 
 VARIABLES = {"R": normal(10), "S": normal("s")}
 LOADS = np.array([4.0, 5.0, 6.0])
@@ -62,3 +65,112 @@ def test_unusable_functions(function, cause):
 def test_a_fault_in_the_function_reaches_its_author():
     with pytest.raises(KeyError):
         wb.solve(wb.Model(lambda R, S: {}[R], VARIABLES, {"s": 5}))
+
+
+def corroding(R, G, S, time=0):
+    return R * (1 - 0.01 * time) - G - S
+
+
+class Corroding:
+    def __call__(self, R, G, S, **more):
+        return corroding(R, G, S, more.get("time", 0))
+
+
+def ageing_member(g):
+    snow = {"dist": "gumbel", "mean": 1, "std": 0.45, "interval": 1}
+    return wb.Model(g, {"R": lognormal(8, 0.15), "G": normal(1, 0.1), "S": snow}, period=50)
+
+
+def test_a_default_for_time_does_not_switch_ageing_off():
+    result = wb.solve(ageing_member(corroding), rule="simulation")
+    assert result.beta == pytest.approx(1.825, abs=0.04)
+
+
+@pytest.mark.parametrize(
+    ("function", "age"),
+    [
+        (lambda R, G, S, *, time=0: corroding(R, G, S, time), 50),
+        (lambda R, G, S, speed=1, time=0, /: corroding(R, G, S, speed * time), 50),
+        (functools.partial(lambda R, G, S, k, time=0: corroding(k * R, G, S, time), k=1), 50),
+        (lambda **x: corroding(x["R"], x["G"], x["S"], x["time"]), 50),
+        (lambda R, G, S, **more: corroding(R, G, S, more.get("time", 0)), 50),
+        (lambda **x: corroding(**x), 50),
+        (Corroding(), 50),
+        (functools.partial(corroding, time=20), 20),
+        (functools.partial(Corroding(), time=20), 20),
+        (lambda **x: corroding(**x, time=20), 20),
+        (lambda **x: 2 * x["R"] - sum(x.values()), 0),
+    ],
+)
+def test_a_function_gets_the_time_unless_its_author_has_fixed_it(function, age):
+    model = ageing_member(function)
+    assert model.ages == (age == 50)
+    g = model.lifetime(np.arange(1)).problem.g_at({"R": 8.0, "G": 1.0, "S": 2.0})
+    assert g == pytest.approx(8 * (1 - 0.01 * age) - 3)
+
+
+@pytest.fixture
+def costing(monkeypatch):
+    """Makes functions that take so many seconds on a clock of the test's own, and log the calls."""
+    clock = SimpleNamespace(now=0.0, perf_counter=lambda: clock.now)
+    monkeypatch.setattr("workbench.model.function.time", clock)
+
+    def make(warm_up=0.0, call=0.0, point=0.0, margin=np.subtract):
+        def g(R, S):
+            value = margin(R, S)
+            clock.now += warm_up * (not g.calls) + call + point * np.size(R)
+            g.calls.append(np.size(R))
+            return value
+
+        g.calls = []
+        return g
+
+    return make
+
+
+def scalar_margin(R, S):
+    return math.fsum([R, -S])
+
+
+def timed(limit_state):
+    model = wb.Model(limit_state, VARIABLES, {"s": LOADS})
+    time_functions(model.lifetime(np.arange(3)).problem)
+    return model.limit_state
+
+
+@pytest.mark.parametrize(
+    ("costs", "seconds"),
+    [
+        ({"call": 1e-5, "margin": scalar_margin}, 1e-5),
+        ({"warm_up": 2, "call": 1e-5, "margin": scalar_margin}, 1e-5),
+        ({"warm_up": 2, "point": 1e-7}, 1e-7),
+        ({"call": 2e-3}, 4e-5),
+    ],
+)
+def test_a_quick_function_is_cheap_before_it_is_solved(costing, costs, seconds):
+    assert wb.Function(costing(**costs)).seconds == np.inf
+    function = timed(costing(**costs))
+    assert function.cheap
+    assert function.seconds == pytest.approx(seconds, rel=0.3)
+    assert timed({"system": "series", "modes": {"a": costing(**costs), "b": "R - 2"}}).cheap
+
+
+@pytest.mark.parametrize(
+    "costs", [{"call": 1}, {"point": 1}, {"point": 1e-3}, {"call": 1, "margin": scalar_margin}]
+)
+def test_a_slow_function_is_tried_twice(costing, costs):
+    g = costing(**costs)
+    assert not timed(g).cheap
+    assert len(g.calls) == 2
+    assert sum(g.calls) <= 3
+
+
+@pytest.mark.parametrize("cheap", [True, False])
+def test_a_function_is_not_timed_if_its_author_knows(costing, cheap):
+    g = costing()
+    timed({"system": "series", "modes": {"a": wb.Function(g, cheap=cheap), "b": costing()}})
+    assert not g.calls
+
+
+def test_a_function_that_gets_arrays_wrong_is_timed_point_by_point(costing):
+    assert not timed(costing(call=1e-3, margin=lambda R, S: R - np.max([S, S - 1]))).cheap
