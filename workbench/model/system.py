@@ -3,31 +3,35 @@
 from __future__ import annotations
 
 import functools
-from collections.abc import Collection, Mapping, Sequence
+import itertools
+import math
+from collections.abc import Callable, Collection, Mapping, Sequence
 from typing import Any
 
 import numpy as np
 
-from workbench.arrays import Array
-from workbench.errors import InputError, require_at_most, unknown
-from workbench.model.expression import Expression
+from workbench.arrays import Array, floats
+from workbench.errors import InputError, checked_table, located, require_at_most, shown, unknown
 from workbench.protocols import LimitState
 
 MAX_IN_CUT_SETS = 5000
+_MARGINS_AT_ONCE = 2**22
 
 
 class System:
     """Fails when every mode of some cut set fails: g = min over cut sets of max over modes."""
 
+    at_least: int | None = None  # set where any so many modes make a cut set
+
     def __init__(self, modes: Mapping[str, LimitState], cut_sets: Sequence[Sequence[str]]) -> None:
         self.modes = dict(modes)
-        self.cut_sets = tuple(tuple(dict.fromkeys(cut)) for cut in cut_sets)
         self.names = tuple(dict.fromkeys(name for mode in modes.values() for name in mode.names))
-        self._labels = {name: f"g{place}" for place, name in enumerate(modes)}
-        cuts = ", ".join(
-            f"max({', '.join(self._labels[name] for name in cut)})" for cut in self.cut_sets
-        )
-        self._logic = Expression(f"min({cuts})")
+        self._cut_sets = tuple(tuple(dict.fromkeys(cut)) for cut in cut_sets)
+
+    @property
+    def cut_sets(self) -> tuple[tuple[str, ...], ...]:
+        """The modes' names by cut set. An InputError where `at_least` makes too many to list."""
+        return self._cut_sets
 
     @property
     def cheap(self) -> bool:
@@ -37,41 +41,116 @@ class System:
     def step(self) -> float | None:
         return max(getattr(mode, "step", None) or 0 for mode in self.modes.values()) or None
 
-    def evaluate(self, values: Mapping[str, Array]) -> Array:
-        margins = {self._labels[name]: mode.evaluate(values) for name, mode in self.modes.items()}
-        return self._logic.evaluate(margins)
-
     @property
     def pieces(self) -> list[LimitState]:
         return list(self.modes.values())
 
+    def with_modes(self, modes: Mapping[str, LimitState]) -> System:
+        """The same layout, with other limit states under the modes' names."""
+        return _system(modes, self.at_least or self.cut_sets)
+
+    def evaluate(self, values: Mapping[str, Array]) -> Array:
+        return self._from_margins(self._margin, values)
+
+    @functools.cached_property
+    def _tables(self) -> list[Array]:
+        """The modes' places in the cut sets, with one table (cut sets, modes) for each length."""
+        places = {name: place for place, name in enumerate(self.modes)}
+        return [
+            np.array([[places[name] for name in cut] for cut in cuts])
+            for _, cuts in itertools.groupby(sorted(self._cut_sets, key=len), len)
+        ]
+
+    def _margin(self, margins: Array) -> Array:
+        """The system's margin from those of its modes. It is NaN where any of them is."""
+        least = (margins[table].max(axis=1).min(axis=0) for table in self._tables)
+        return floats(functools.reduce(np.minimum, least))
+
+    def _from_margins(self, reduce: Callable[[Array], Array], values: Mapping[str, Array]) -> Array:
+        """`reduce` of all the modes' margins. The points are halved until those fit in memory."""
+        shape = self._shape(values)
+        rows = len(self.modes) + sum(table.size for table in self._tables)
+        if rows * math.prod(shape) <= max(_MARGINS_AT_ONCE, rows):
+            margins = np.empty((len(self.modes), *shape))
+            for place, mode in enumerate(self.modes.values()):
+                margins[place] = mode.evaluate(values)
+            return reduce(margins)
+        axis = int(np.argmax(shape)) - len(shape)
+        halves = zip(*(_halves(values[name], axis) for name in self.names), strict=True)
+        parts = ({**values, **dict(zip(self.names, half, strict=True))} for half in halves)
+        return np.concatenate([self._from_margins(reduce, part) for part in parts], axis)
+
+    def _shape(self, values: Mapping[str, Array]) -> tuple[int, ...]:
+        return np.broadcast_shapes(*{np.shape(values[name]) for name in self.names})
+
 
 class DifferentiableSystem(System):
+    """A system whose modes all have exact derivatives."""
+
     def differentiate(
         self, values: Mapping[str, Array], names: Collection[str]
     ) -> tuple[Array, dict[str, Array]]:
-        modes: dict[str, Any] = self.modes
-        parts = {
-            self._labels[name]: mode.differentiate(values, names) for name, mode in modes.items()
-        }
-        g, active = self._logic.differentiate({label: p[0] for label, p in parts.items()}, parts)
-        gradient = {
-            name: functools.reduce(
-                np.add,
-                (
-                    np.where(active[label], by.get(name, 0.0), 0.0)
-                    for label, (_, by) in parts.items()
-                ),
-            )
-            for name in names
-        }
+        """At each point, only the mode that governs there is differentiated."""
+        governing = np.asarray(self._from_margins(self._governing, values))
+        shape, modes, wanted = governing.shape, list[Any](self.modes.values()), set(names)
+        g, gradient = np.empty(shape), {name: np.zeros(shape) for name in names}
+        for place in np.unique(governing):
+            mode, here = modes[place], governing == place
+            inputs = {name: np.broadcast_to(values[name], shape)[here] for name in mode.names}
+            g[here], slopes = mode.differentiate(inputs, [n for n in mode.names if n in wanted])
+            for name in wanted.intersection(slopes):
+                gradient[name][here] = slopes[name]
         return g, gradient
+
+    def _governing(self, margins: Array) -> Array:
+        """The place of the mode whose margin is the system's, or of one that is undefined."""
+        flat = margins.reshape(len(margins), -1)
+        # The strongest mode of each cut set, and then the weakest of those.
+        strongest = np.concatenate(
+            [np.take_along_axis(table, flat[table].argmax(axis=1), 1) for table in self._tables]
+        )
+        weakest = np.take_along_axis(flat, strongest, 0).argmin(axis=0)
+        return np.take_along_axis(strongest, weakest[None], 0).reshape(margins.shape[1:])
+
+
+class AtLeast(System):
+    """Fails when any `count` of its modes do: g is the margin of that rank, from the least up."""
+
+    at_least: int
+
+    def __init__(self, modes: Mapping[str, LimitState], count: int) -> None:
+        super().__init__(modes, ())
+        self.at_least = count
+
+    @property
+    def cut_sets(self) -> tuple[tuple[str, ...], ...]:
+        if math.comb(len(self.modes), self.at_least) * self.at_least > MAX_IN_CUT_SETS:
+            raise InputError(
+                f"this method needs the system's cut sets, but those of `at_least = "
+                f"{self.at_least}` of {len(self.modes)} modes would hold more than "
+                f"{MAX_IN_CUT_SETS:,} names. Use the solver `auto`."
+            )
+        return tuple(itertools.combinations(self.modes, self.at_least))
+
+    def _margin(self, margins: Array) -> Array:
+        g = np.partition(margins, self.at_least - 1, axis=0)[self.at_least - 1]
+        return np.where(np.isnan(margins).any(axis=0), np.nan, g)
+
+
+class DifferentiableAtLeast(AtLeast, DifferentiableSystem):
+    def _governing(self, margins: Array) -> Array:
+        place = np.argpartition(margins, self.at_least - 1, axis=0)[self.at_least - 1]
+        undefined = np.isnan(margins)
+        return np.where(undefined.any(axis=0), undefined.argmax(axis=0), place)
 
 
 def read_system(modes: Mapping[str, LimitState], layout: Any) -> System:
-    """`layout` is "series", "parallel", or a list of cut sets."""
+    """`layout` is "series", "parallel", a table with `at_least`, or a list of cut sets."""
     if not modes:
         raise InputError('name at least one, as in `modes.bending = "R - S"`.', "modes")
+    if isinstance(layout, Mapping):
+        with located("system"):
+            return _system(modes, _read_count(layout, len(modes)))
     if isinstance(layout, str):
         layouts = {"series": [[name] for name in modes], "parallel": [list(modes)]}
         if layout.casefold() not in layouts:
@@ -80,7 +159,9 @@ def read_system(modes: Mapping[str, LimitState], layout: Any) -> System:
     lists = isinstance(layout, list | tuple) and all(isinstance(c, list | tuple) for c in layout)
     if not lists or not layout or not all(layout):
         raise InputError(
-            'write "series", "parallel", or cut sets such as [["a", "b"], ["c"]].', "system"
+            'write "series", "parallel", { at_least = 2 }, or cut sets such as '
+            '[["a", "b"], ["c"]].',
+            "system",
         )
     named = [name for cut in layout for name in cut]
     require_at_most(MAX_IN_CUT_SETS, len(named), "names in the cut sets", "system")
@@ -90,5 +171,29 @@ def read_system(modes: Mapping[str, LimitState], layout: Any) -> System:
     for name in modes:
         if name not in named:
             raise InputError(f"the mode {name!r} is in no cut set; add or remove it.", "system")
+    return _system(modes, layout)
+
+
+def _system(modes: Mapping[str, LimitState], layout: int | Sequence[Sequence[str]]) -> System:
     exact = all(hasattr(mode, "differentiate") for mode in modes.values())
+    if isinstance(layout, int):
+        return (DifferentiableAtLeast if exact else AtLeast)(modes, layout)
     return (DifferentiableSystem if exact else System)(modes, layout)
+
+
+def _read_count(layout: Any, modes: int) -> int:
+    count = checked_table(layout, ("at_least",), required=("at_least",))["at_least"]
+    number = isinstance(count, int | float | np.integer) and not isinstance(count, bool)
+    if not number or count not in range(1, modes + 1):
+        raise InputError(
+            f"must be a whole number from 1 to the number of modes, {modes}, not {shown(count)}.",
+            "at_least",
+        )
+    return int(count)
+
+
+def _halves(value: Array, axis: int) -> Sequence[Array]:
+    """A value cut in two along an axis counted from the end, unless it is broadcast along it."""
+    if np.ndim(value) < -axis or np.shape(value)[axis] == 1:
+        return value, value
+    return np.array_split(value, 2, axis)
