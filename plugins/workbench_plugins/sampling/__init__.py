@@ -1,4 +1,4 @@
-"""Sampling: plain Monte Carlo, importance sampling, subset simulation, and load histories."""
+"""Sampling: plain, by importance, in subsets, along lines or rays, and of load histories."""
 
 from collections.abc import Iterator
 
@@ -14,6 +14,12 @@ def workbench_solvers() -> Iterator[wb.Entry]:
         f"{__name__}.importance:Importance",
     )
     yield wb.Entry("subset", "subset simulation in independent runs", f"{__name__}.subset:Subset")
+    yield wb.Entry("line", "line sampling through every region of failure", f"{__name__}.line:Line")
+    yield wb.Entry(
+        "directional",
+        "rays from the origin, most of them toward the regions of failure",
+        f"{__name__}.directional:Directional",
+    )
 
 
 @wb.hookimpl

@@ -1,0 +1,126 @@
+"""The solver `line`: line sampling through every region of failure."""
+
+from __future__ import annotations
+
+import math
+from typing import Any
+
+import attrs
+import numpy as np
+
+import workbench as wb
+from workbench import Array
+
+from .lines.doubling import Effort, Probability
+from .lines.estimator import FixedEvent, LineEstimator
+from .lines.regions import Regions
+from .lines.search import explored, measured
+from .lines.streams import SHIFTS
+from .plan import Estimate, Plan, rarer_side
+
+_QUICK = Effort(cov=0.04, first=128, least=0, most=4096)
+_FROM_FORM = 2**40  # streams that the search's own regions do not use
+_VALUES_AT_ONCE = 2**18
+
+
+@attrs.frozen
+class Aimed(Plan):
+    """A sampler that aims at the regions of failure. With `alpha`, FORM adds its design points."""
+
+    max_samples: int = wb.option(1_000_000, least=2)
+    alpha: bool = wb.option(True)
+
+    def solve(self, problem: wb.Problem, registry: wb.Registry) -> wb.Solution:
+        first = wb.Solution(np.full(problem.size, np.nan))
+        if self.alpha or not problem.limit_state.cheap:
+            first = registry.solver("form", check=False).solve(problem, registry)
+        starts = 2 * problem.dimension + len(getattr(problem.limit_state, "pieces", ())) + 9
+        groups = wb.chunks(np.arange(problem.size), _VALUES_AT_ONCE // (starts * problem.dimension))
+        parts = [(cases, self._sampled(problem.take(cases), first.take(cases))) for cases in groups]
+        solution = wb.Solution.assemble(problem.size, parts)
+        answered = np.isfinite(solution.beta) & np.isfinite(first.beta)
+        if not answered.any():
+            return solution
+        shared = ("u", "normal", "alpha", "design_point")
+        from_form: dict[str, Any] = {
+            name: np.where(answered, getattr(first, name), np.nan) for name in shared
+        }
+        solution = attrs.evolve(solution, **from_form)
+        return solution.with_details(beta_first_order=np.where(answered, first.beta, np.nan))
+
+    def estimate(self, event: FixedEvent, regions: Regions) -> Probability:
+        raise NotImplementedError
+
+    @np.errstate(all="ignore")
+    def _sampled(self, problem: wb.Problem, first: wb.Solution) -> wb.Solution:
+        if problem.limit_state.cheap or not np.isfinite(first.beta).all():
+            rare = rarer_side(problem, np.random.default_rng([self.seed, 1]), 64)
+            found = [explored(problem, rare), at_design_points(problem, rare, first)]
+            regions = Regions.joined(found).distinct(problem.size)
+        else:
+            rare = np.where(first.beta < 0, -1.0, 1.0)
+            regions = at_design_points(problem, rare, first)
+        regions = regions.weightiest(problem.size, 1e-5)
+        found_p = self.estimate(FixedEvent(problem, rare), regions)
+        return self.report(as_estimate(rare, found_p)).warn(
+            not problem.limit_state.cheap,
+            "The limit state is slow, so only FORM's design points were sampled closely.",
+        )
+
+
+@attrs.frozen
+class Line(Aimed):
+    """`samples` and `max_samples` count lines, each of which takes about ten calls."""
+
+    def estimate(self, event: FixedEvent, regions: Regions) -> Probability:
+        estimator, cheap = LineEstimator(event, regions, self.seed), event.problem.limit_state.cheap
+        if cheap:
+            estimator = estimator.adapted()
+        return estimator.probability(effort_of(self, *((64, 256) if cheap else (32, 32))))
+
+    @np.errstate(all="ignore")
+    def around(self, problem: wb.Problem, first: wb.Solution, registry: wb.Registry) -> wb.Solution:
+        """A quick pf from the design points of `first`; a full one where they do not explain it."""
+        rare = np.where(first.beta < 0, -1.0, 1.0)
+        estimator = LineEstimator(
+            FixedEvent(problem, rare), at_design_points(problem, rare, first), self.seed
+        )
+        quick = estimator.probability(_QUICK)
+        solution = attrs.evolve(self, cov=_QUICK.cov).report(as_estimate(rare, quick))
+        doubtful = np.flatnonzero(~(quick.error < _QUICK.cov * np.minimum(quick.p, 1 - quick.p)))
+        if not doubtful.size:
+            return solution
+        return solution.updated(
+            doubtful, self._sampled(problem.take(doubtful), first.take(doubtful))
+        )
+
+
+def effort_of(plan: Plan, first: int, least: int) -> Effort:
+    """With `samples`, about so many are shared among the regions."""
+    if plan.samples is None:
+        first = min(first, SHIFTS * math.ceil(plan.max_samples / (4 * SHIFTS)))
+        return Effort(plan.cov, first, least, plan.max_samples)
+    halvings = max(math.ceil(math.log2(plan.samples / first)), 0)
+    first = SHIFTS * math.ceil(plan.samples / 2**halvings / SHIFTS)
+    return Effort(np.inf, first, first * 2**halvings, 4 * first * 2**halvings)
+
+
+def as_estimate(rare: Array, found: Probability) -> Estimate:
+    return Estimate(rare, np.log(found.p), found.error / found.p, 0 * found.p, found.undefined)
+
+
+def at_design_points(problem: wb.Problem, rare: Array, first: wb.Solution) -> Regions:
+    """A region at each design point that a first-order solution has."""
+    points = np.full((problem.dimension, 1, problem.size), np.nan)
+    direction = points.copy()
+    if first.u is not None and first.normal is not None:
+        others = [] if first.other_points is None else [first.other_points]
+        points = np.concatenate([first.u[:, None], *others], axis=1)
+        direction = points * (rare * np.sign(first.beta)) / wb.norm(points)
+        direction[:, 0] = -rare * first.normal
+    rank, case = np.nonzero(np.isfinite(wb.dot(points, direction)))
+    lines = Regions.through(
+        points[:, rank, case], direction[:, rank, case], case, _FROM_FORM + rank
+    )
+    lines = measured(problem, rare, lines)
+    return lines.take(lines.mass > 0)

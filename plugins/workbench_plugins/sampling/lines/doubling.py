@@ -1,0 +1,99 @@
+"""Doubling the samples of each part of a probability until the whole is known well enough."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from typing import NamedTuple
+
+import attrs
+import numpy as np
+from scipy.special import ndtri
+
+import workbench as wb
+from workbench import Array
+
+from .streams import SHIFTS
+
+# For some parts and a run of samples: the sums of the weights in the event, of those where g is
+# undefined, and of weights whose mean is known to be 1. The shape is (3, SHIFTS, parts).
+Tally = Callable[[Array, range], Array]
+
+# As a part's error rises through this range of what it is allowed, the next doubling takes over.
+_HANDOVER = (0.6, 0.9)
+_IN_VAIN = 8192  # samples after which an event that was never met is given up
+
+
+@attrs.frozen
+class Effort:
+    """When to stop. The counts are samples for one case."""
+
+    cov: float
+    first: int  # for every part, however small
+    least: int  # shared among the parts; a few samples may agree by chance
+    most: int
+
+
+class Probability(NamedTuple):
+    """Arrays by case."""
+
+    p: Array
+    error: Array  # its standard error
+    undefined: Array  # the part of it in which g is NaN
+    samples: Array
+
+
+def summed(tally: Tally, case: Array, share: Array, size: int, effort: Effort) -> Probability:
+    """Each case's sum over its parts. `share` is the part of the sum that each is expected to be.
+
+    A plain stopping rule would make the result jump with the parameters. Here the estimates from n
+    and 2n samples are blended while the error of the first comes near its limit.
+    """
+    count = len(case)
+    allowance = np.sqrt(0.8 * share + 0.2 / np.bincount(case, minlength=size)[case])
+    sums, latest, blend = np.zeros((3, SHIFTS, count)), np.zeros((3, count)), np.zeros((3, count))
+    left, drawn = np.ones(count), np.zeros(count)
+    parts, samples = np.arange(count), range(effort.first)
+    with wb.progress_bar("Sampling"):
+        while parts.size:
+            sums[..., parts] += tally(parts, samples)
+            drawn[parts] = samples.stop
+            latest[:, parts] = _estimates(sums[..., parts], least_error=latest[1, parts] / 2)
+            own, total = case[parts], np.bincount(case, latest[0], size)
+            need = latest[1, parts] / (_goal(total, effort.cov)[own] * allowance[parts])
+            need = np.fmax(need, _HANDOVER[0] * np.sqrt(effort.least * share[parts] / samples.stop))
+            need[(total[own] == 0) & (samples.stop < _IN_VAIN)] = np.inf
+            onward = np.interp(need, _HANDOVER, (0, 1))
+            after = (
+                np.bincount(case, drawn, size) + np.bincount(own, onward > 0, size) * samples.stop
+            )
+            onward[after[own] > effort.most] = 0
+            blend[:, parts] += left[parts] * (1 - onward) * latest[:, parts]
+            left[parts] *= onward
+            parts, samples = parts[onward > 0], range(samples.stop, 2 * samples.stop)
+    p, undefined, spent = (np.bincount(case, v, size) for v in (blend[0], blend[2], drawn))
+    relative = np.bincount(case, (blend[1] / p[case]) ** 2, size)
+    return Probability(p, np.where(p > 0, p * np.sqrt(relative), 0), undefined, spent)
+
+
+def by_shift(weights: Array) -> Array:
+    """From (..., samples, parts) to the sums for each copy of the lattice, (..., SHIFTS, parts)."""
+    *lead, _, parts = weights.shape
+    return wb.floats(weights.reshape(*lead, -1, SHIFTS, parts).sum(axis=-3))
+
+
+def _estimates(sums: Array, least_error: Array) -> Array:
+    """The probability, its error and its undefined part.
+
+    The error is not believed to fall faster than 1/n, since so few copies give only a rough one.
+    """
+    hits, undefined, unit = sums
+    p = hits.sum(axis=0) / unit.sum(axis=0)
+    scatter = (hits / p - unit).std(axis=0, ddof=1) / unit.mean(axis=0)
+    error = np.fmax(p * scatter / np.sqrt(SHIFTS), least_error)
+    return np.array([p, error, undefined.sum(axis=0) / unit.sum(axis=0)])
+
+
+def _goal(p: Array, cov: float) -> Array:
+    """The error to reach: `cov` of the rarer of p and 1 − p, and at most cov/2 in beta."""
+    rarer = np.minimum(p, np.maximum(1 - p, 0.01))
+    return wb.floats(cov * np.minimum(rarer, np.exp(wb.log_phi(ndtri(rarer))) / 2))
