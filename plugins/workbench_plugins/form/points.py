@@ -9,6 +9,8 @@ import workbench as wb
 from workbench import Array
 
 MOST_POINTS = 64
+NEAR = 1.5  # other design points count up to this much farther out
+SAME_POINT = 0.1
 
 
 @attrs.frozen(eq=False)
@@ -63,7 +65,7 @@ class Points:
         u = both.u
         for rank in range(1, len(both.beta)):
             gap = wb.norm(u[:, :rank] - u[:, rank : rank + 1])
-            same = gap < np.where(both.rough[:rank] | both.rough[rank], 0.5, 0.1)
+            same = gap < np.where(both.rough[:rank] | both.rough[rank], 0.5, SAME_POINT)
             repeated = same.any(axis=0)
             both.beta[rank, repeated] = u[:, rank, repeated] = np.nan
         return both.sorted()

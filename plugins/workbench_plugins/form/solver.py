@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from typing import Self, cast
 
 import attrs
@@ -12,15 +12,15 @@ import workbench as wb
 from workbench import Array
 
 from .local import descend, irregular
-from .points import Points
+from .points import MOST_POINTS, NEAR, Points
 from .rays import Terrain
 from .scout import FARTHEST, Effort
 from .search import Findings, Search
-from .systems import CutSets, first_order_system
+from .systems import CutSets, LinearisedSystem, first_order_system, in_batches
 from .trace import Trace
 
 SMALL_BATCH = 64  # up to here every case gets the thorough search
-NEAR = 1.5  # other design points are listed up to this much farther out
+MANY_MODES = 24  # a system of more is searched only mode by mode and cut set by cut set
 ROUGH = (
     "g is not smooth at the design point (a kink, a jump or rounded output), so alpha and "
     "pf are rough. Solver `auto` gives pf."
@@ -47,19 +47,72 @@ class Form(Searching):
     iterations: bool = wb.option(False)
 
     def solve(self, problem: wb.Problem, registry: wb.Registry) -> wb.Solution:
+        """The Hasofer–Lind index and design point. A system is taken as one limit state."""
+        g = problem.limit_state
+        if isinstance(g, wb.System) and len(g.modes) > MANY_MODES:
+            return self._by_modes(problem, g, lambda system, whole: whole)
+        return self._search(problem)[0]
+
+    @np.errstate(all="ignore")
+    def solve_system(self, problem: wb.Problem, registry: wb.Registry) -> wb.Solution:
+        """The first-order probability of a problem whose limit state is a `System`.
+
+        alpha and the design point are those of the nearest failure point, and `other_points` holds
+        the other joint design points. They are given even where the cut sets are too many for beta.
+        """
+        system = cast(wb.System, problem.limit_state)
+        return self._by_modes(problem, system, LinearisedSystem.probability)
+
+    @np.errstate(all="ignore")
+    def combine(
+        self, whole: wb.Solution, modes: Mapping[str, wb.Solution], cut_sets: CutSets
+    ) -> wb.Solution:
+        """`whole` with the probability of the modes' planes, at `normal` and `other_points`."""
+        return first_order_system(whole, modes, cut_sets)
+
+    def _by_modes(
+        self,
+        problem: wb.Problem,
+        system: wb.System,
+        answer: Callable[[LinearisedSystem, wb.Solution], wb.Solution],
+    ) -> wb.Solution:
+        """Solve the modes and the cut sets, and hand `answer` their nearest failure point too."""
+        untraced = attrs.evolve(self, iterations=False)
+
+        def solved(part: wb.Problem) -> wb.Solution:
+            linearised = LinearisedSystem(part, system, untraced._search, self.max_iterations)
+            if len(system.modes) <= MANY_MODES:
+                return answer(linearised, self._search(part, linearised.points)[0])
+            return answer(linearised, _unscouted(part, linearised.points))
+
+        # Every design point counts, not only the one near a start.
+        problem = problem.replace(start=None)
+        parts = ((cases, solved(problem.take(cases))) for cases in in_batches(problem, system))
+        return wb.Solution.assemble(problem.size, parts)
+
+    def _search(
+        self, problem: wb.Problem, known: Points | None = None
+    ) -> tuple[wb.Solution, Points]:
+        """The solution and all design points found. Points `known` spare the first search."""
         origin = np.zeros((problem.dimension, problem.size))
         g, gradient = _at_origin(problem, origin)
         if np.isnan(g).any():  # perhaps only at that very point, as in sin(x)/x
             origin += np.where(np.isnan(g), 1e-6 * irregular(problem.dimension), 0)
             g, gradient = _at_origin(problem, origin)
         terrain = Terrain(problem, np.where(g <= 0, -1.0, 1.0))
-        trace = Trace(problem) if self.iterations else None
-        start, known = (origin, (g, gradient)) if problem.start is None else (problem.start, ())
-        first, ended = descend(problem, start, self.max_iterations, None, trace, *known)
         cheap = self.search == "global" and problem.limit_state.cheap
+        trace = Trace(problem) if self.iterations else None
+        start, slope = (origin, (g, gradient)) if problem.start is None else (problem.start, ())
+        if known is None or trace or np.isnan(known.beta[0]).any():
+            first, ended = descend(problem, start, self.max_iterations, None, trace, *slope)
+        else:
+            first, ended = known, origin
         noisy = cheap and not problem.exact_gradient and not _repeats(problem, origin, g)
         search = Search(self.max_iterations, cheap and not noisy)
-        findings = Findings(search.confirmed(terrain, first), np.full(problem.size, np.inf))
+        points = first if first is known else search.confirmed(terrain, first)
+        if known is not None:
+            points = known.merged(points)
+        findings = Findings(points, np.full(problem.size, np.inf))
         findings = self._widened(search, terrain, findings, ended)
 
         solution = _judged(terrain, findings, search, np.isnan(g))
@@ -69,25 +122,7 @@ class Form(Searching):
                 np.isfinite(solution.beta) & ~(np.abs(solution.beta - first.beta[0]) < 1e-4),
                 "The iteration table shows the first search; a later one found the design point.",
             )
-        return solution
-
-    def solve_system(self, problem: wb.Problem, registry: wb.Registry) -> wb.Solution:
-        """The first-order probability of a problem whose limit state is a `System`.
-
-        alpha and the design point are those of the nearest failure point.
-        """
-        system = cast(wb.System, problem.limit_state)
-        modes = {
-            name: self.solve(problem.replace(limit_state=mode), registry)
-            for name, mode in system.modes.items()
-        }
-        return self.combine(self.solve(problem, registry), modes, system.cut_sets)
-
-    def combine(
-        self, whole: wb.Solution, modes: Mapping[str, wb.Solution], cut_sets: CutSets
-    ) -> wb.Solution:
-        """For a system, the first-order probability of its modes takes the single index's place."""
-        return first_order_system(whole, modes, cut_sets)
+        return solution, findings.points
 
     def _widened(
         self, search: Search, terrain: Terrain, findings: Findings, ended: Array
@@ -150,11 +185,7 @@ def _judged(terrain: Terrain, findings: Findings, search: Search, undefined: Arr
     """The solution, with no number where the search does not back one."""
     problem, (points, nearest_hit) = terrain.problem, findings
     beta = points.beta[0]
-    normal = np.where(np.isnan(beta), np.nan, points.normal[:, 0])
-    solution = _with_other_points(
-        problem, points, problem.solution_at(-beta * normal, normal, beta)
-    )
-    solution = solution.warn(points.rough[0] & ~np.isnan(beta), ROUGH)
+    solution = _at_nearest(problem, points).warn(points.rough[0] & ~np.isnan(beta), ROUGH)
     missed = np.isnan(beta) | (nearest_hit < np.abs(beta) - np.where(points.rough[0], 0.03, 2e-3))
     if not np.count_nonzero(missed | undefined):
         return solution
@@ -174,19 +205,31 @@ def _judged(terrain: Terrain, findings: Findings, search: Search, undefined: Arr
     return attrs.evolve(solution, beta=np.where(one_sided, terrain.side * np.inf, solution.beta))
 
 
+def _unscouted(problem: wb.Problem, points: Points) -> wb.Solution:
+    """The solution of a large system, from the design points of its cut sets alone."""
+    return _at_nearest(problem, points).withheld(
+        np.isnan(points.beta[0]),
+        "FORM found no design point of the system's cut sets. Try solver `auto`.",
+    )
+
+
 def _rivals(points: Points) -> Array:
     radius = points.radius
     return radius[1:] < radius[0] + NEAR
 
 
-def _with_other_points(problem: wb.Problem, points: Points, solution: wb.Solution) -> wb.Solution:
+def _at_nearest(problem: wb.Problem, points: Points) -> wb.Solution:
+    """The solution at the nearest point, with those a little farther out."""
+    beta = points.beta[0]
+    normal = np.where(np.isnan(beta), np.nan, points.normal[:, 0])
+    solution = problem.solution_at(-beta * normal, normal, beta)
     near = _rivals(points)
     listed = wb.per_case((), problem.size)
     if not near.any():
         return solution.with_details(other_design_points=listed)
     u = np.where(near, points.u[:, 1:], np.nan)
-    x = problem.to_x(u)
-    for rank, case in zip(*np.nonzero(near), strict=True):
+    x = problem.to_x(u[:, : MOST_POINTS - 1])
+    for rank, case in zip(*np.nonzero(near[: MOST_POINTS - 1]), strict=True):
         point = {name: float(values[rank, case]) for name, values in x.items()}
         listed[case] += ({"beta": float(points.beta[rank + 1, case]), "design_point": point},)
     return attrs.evolve(solution, other_points=u).with_details(other_design_points=listed)

@@ -1,44 +1,149 @@
-"""First-order system reliability: each mode is replaced by its tangent plane."""
+"""First-order system reliability: the modes are replaced by tangent planes."""
 
 from __future__ import annotations
 
-import itertools
-from collections.abc import Iterator, Mapping, Sequence
+import functools
+from collections.abc import Callable, Mapping, Sequence
+from typing import Any
 
 import attrs
 import numpy as np
-from scipy.special import ndtr, ndtri
+from scipy.special import ndtr
 
 import workbench as wb
-from workbench import Array, dot
+from workbench import Array, norm
 
-from .multinormal import intersection
+from .planes import Cut, Modes, Planes
+from .points import NEAR, Points
+from .regions import MOST_IN_CANDIDATES, Linearisation, Regions, as_points
+from .subspace import Subspace, subspaces
+from .union import union
 
 CutSets = Sequence[Sequence[str]]
+Solve = Callable[[wb.Problem], tuple[wb.Solution, Points]]
+
+_MOST_CORRELATED = 200  # of more modes, the correlations are not listed
+_VALUES_AT_ONCE = 2**22
+_INCOMPLETE = (
+    "The modes of a cut set have too many design points to try them in every combination, so pf "
+    "may be too low. Solver `auto` gives pf."
+)
 
 
 def first_order_system(
-    whole: wb.Solution, modes: Mapping[str, wb.Solution], cut_sets: CutSets
+    whole: wb.Solution, solutions: Mapping[str, wb.Solution], cut_sets: CutSets
 ) -> wb.Solution:
-    """`whole` is FORM on the system as one limit state; it lends its design point."""
-    planes = _Planes(modes)
-    cuts = _minimal([frozenset(cut) for cut in cut_sets])
-    pf = sum(planes.probability(state) for state, fails in _states(cuts, {}) if fails)
-    lower, upper = _ditlevsen(planes, cuts)
-    beta = -ndtri(np.clip(pf, lower, np.maximum(lower, upper)))
-    if np.any(np.greater(pf, 0.5)):
-        safe = sum(planes.probability(state) for state, fails in _states(cuts, {}) if not fails)
-        beta = np.where(np.greater(pf, 0.5), ndtri(safe), beta)
-    table = {
-        name: {
-            "beta": mode.beta,
-            "pf": np.where(np.isfinite(mode.beta), ndtr(-mode.beta), np.nan),
-            "correlation": {other: planes.correlation(name, other) for other in modes},
-        }
-        for name, mode in modes.items()
-    }
+    """The probability of given planes. `whole` lends its design point."""
+    modes = Modes.of(solutions)
+    cuts, complete = modes.pairings(cut_sets)
+    return _reported(whole, solutions, modes.planes, cuts).warn(not complete, _INCOMPLETE)
+
+
+def in_batches(problem: wb.Problem, system: wb.System) -> list[Array]:
+    """As many cases together as keep the system's planes within memory."""
+    planes = sum(map(len, _listed(system))) or MOST_IN_CANDIDATES
+    return list(wb.chunks(np.arange(problem.size), _VALUES_AT_ONCE // (planes * problem.dimension)))
+
+
+class LinearisedSystem:
+    """A system with every mode solved, and every cut set linearised at its joint design points."""
+
+    def __init__(
+        self, problem: wb.Problem, system: wb.System, solve: Solve, max_iterations: int
+    ) -> None:
+        parts = subspaces(problem, system.modes.values())
+        self._problem, self._system = problem, system
+        self._solutions = {n: _solved(p, solve) for n, p in zip(system.modes, parts, strict=True)}
+        self._linearisation = Linearisation(parts, Modes.of(self._solutions), max_iterations)
+        self._regions: Regions | None = None
+        if cut_sets := _listed(system):
+            cuts, self._complete = self._linearisation.modes.pairings(cut_sets)
+            self._regions = self._linearisation.regions(cuts)
+
+    @functools.cached_property
+    def points(self) -> Points:
+        """The design points of the system as one limit state, as far as the planes show them."""
+        problem, regions = self._problem, self._regions
+        if regions:
+            u = np.where(regions.settled, regions.u, np.nan)
+        else:
+            u = self._linearisation.likeliest(self._system.at_least or 1)
+        failed = problem.g(np.zeros((problem.dimension, problem.size))) <= 0
+        safe = np.full((problem.dimension, problem.size), np.nan)
+        if failed.any():
+            safe = np.where(failed, self._linearisation.nearest_safe(self._system), np.nan)
+        u = np.concatenate([safe[:, None], np.where(failed, np.nan, u)], axis=1)
+        return as_points(u, np.where(failed, -1.0, 1.0))
+
+    def probability(self, whole: wb.Solution) -> wb.Solution:
+        """`whole` is the solution of the system as one limit state; it lends its design point."""
+        regions, system = self._regions, self._system
+        if len(self.points.beta) > 1:
+            whole = attrs.evolve(whole, other_points=self._others(whole))
+        if regions is None:
+            blank = wb.per_case((), self._problem.size)
+            solution = attrs.evolve(whole, beta=np.nan * whole.beta, warnings=blank)
+            return solution.with_details(beta_hasofer_lind=whole.beta).warn(
+                True,
+                f"`at_least = {system.at_least}` of {len(system.modes)} modes has too many cut "
+                "sets for FORM to give its probability. Use the solver `auto`.",
+            )
+        # The separate planes of modes that never fail together may still meet.
+        betas = np.where(
+            (whole.beta == np.inf) & ~regions.settled.all(axis=0), np.inf, regions.planes.betas
+        )
+        planes = attrs.evolve(regions.planes, betas=betas)
+        solution = _reported(whole, self._solutions, planes, regions.cuts)
+        answered, radii = np.isfinite(solution.beta), np.fmin(norm(regions.u), np.inf)
+        nearest = radii.min(axis=0, initial=np.inf)
+        unsettled = (~regions.settled & (radii < nearest + NEAR)).any(axis=0)
+        solution = solution.warn(answered & (not self._complete), _INCOMPLETE).warn(
+            answered & unsettled,
+            "FORM did not converge on the joint design point of a cut set, and took the planes at "
+            "its modes' separate design points, so pf is rough. Solver `auto` gives pf.",
+        )
+        return solution.warn(
+            answered & ~unsettled & (whole.beta > 0) & (whole.beta < nearest - 0.05),
+            "The modes' tangent planes miss the system's nearest failure point, so pf is too low. "
+            "Solver `auto` gives pf.",
+        )
+
+    def _others(self, whole: wb.Solution) -> Array:
+        """All design points but the one that `whole` reports, however far out they are."""
+        known = [self.points.u, *([] if whole.other_points is None else [whole.other_points])]
+        nearest = self.points.u[:, 0] if whole.u is None else whole.u
+        u = np.concatenate([nearest[:, None], *known], axis=1)
+        return as_points(u, np.ones(1)).u[:, 1:]
+
+
+def _listed(system: wb.System) -> CutSets:
+    """The cut sets, or none where `at_least` makes too many."""
+    try:
+        return system.cut_sets
+    except wb.InputError:
+        return ()
+
+
+def _solved(mode: Subspace, solve: Solve) -> wb.Solution:
+    """With all its design points: the far ones too may be where another mode fails."""
+    solution, points = solve(mode.problem)
+    found = np.isfinite(solution.beta)
+    return wb.Solution(
+        solution.beta,
+        normal=mode.embedded(np.where(found, points.normal[:, 0], np.nan)),
+        other_points=mode.embedded(np.where(found, points.u[:, 1:], np.nan)),
+        warnings=solution.warnings,
+    )
+
+
+def _reported(
+    whole: wb.Solution, modes: Mapping[str, wb.Solution], planes: Planes, cuts: Sequence[Cut]
+) -> wb.Solution:
+    beta, lower, upper = union(planes, cuts)
     solution = attrs.evolve(whole, beta=beta, warnings=wb.per_case((), len(beta))).with_details(
-        modes=table, ditlevsen={"lower": lower, "upper": upper}, beta_hasofer_lind=whole.beta
+        modes=_table(modes),
+        ditlevsen={"lower": lower, "upper": upper},
+        beta_hasofer_lind=whole.beta,
     )
     for name, mode in modes.items():
         for message, cases in mode.cases_by_warning().items():
@@ -55,51 +160,20 @@ def first_order_system(
     return solution.warn(solution.beta == -np.inf, "The system's failure is certain.")
 
 
-class _Planes:
-    """Mode i fails where normal_i·u <= −beta_i."""
-
-    def __init__(self, modes: Mapping[str, wb.Solution]) -> None:
-        self.betas = {
-            name: np.nan_to_num(m.beta, posinf=np.inf, neginf=-np.inf) for name, m in modes.items()
+def _table(modes: Mapping[str, wb.Solution]) -> dict[str, Any]:
+    """Each mode's beta and pf, and its correlations, all at the nearest design points."""
+    table: dict[str, Any] = {
+        name: {
+            "beta": mode.beta,
+            "pf": np.where(np.isfinite(mode.beta), ndtr(-mode.beta), np.nan),
+            "correlation": {},
         }
-        known = [mode.normal for mode in modes.values() if mode.normal is not None]
-        blank = np.full_like(known[0] if known else next(iter(self.betas.values()))[None], np.nan)
-        self.normals = {name: blank if m.normal is None else m.normal for name, m in modes.items()}
-
-    def correlation(self, a: str, b: str) -> Array:
-        return np.clip(dot(self.normals[a], self.normals[b]), -1, 1)
-
-    def probability(self, failed: Mapping[str, bool]) -> Array:
-        signs = {name: 1 if fails else -1 for name, fails in sorted(failed.items())}
-        normals = np.stack([sign * self.normals[name] for name, sign in signs.items()], axis=1)
-        limits = np.array([-sign * self.betas[name] for name, sign in signs.items()])
-        return intersection(np.nan_to_num(normals), limits)
-
-
-def _minimal(cuts: Sequence[frozenset[str]]) -> list[frozenset[str]]:
-    return [cut for cut in dict.fromkeys(cuts) if not any(other < cut for other in cuts)]
-
-
-def _states(
-    cuts: Sequence[frozenset[str]], decided: dict[str, bool]
-) -> Iterator[tuple[dict[str, bool], bool]]:
-    """States of the modes that exclude each other, and whether the system fails in each."""
-    if not cuts or frozenset() in cuts:
-        yield decided, bool(cuts)
-    else:
-        _, mode = min((len(cut), min(cut)) for cut in cuts)
-        yield from _states(_minimal([cut - {mode} for cut in cuts]), {**decided, mode: True})
-        yield from _states([cut for cut in cuts if mode not in cut], {**decided, mode: False})
-
-
-def _ditlevsen(planes: _Planes, cuts: Sequence[frozenset[str]]) -> tuple[Array, Array]:
-    """Bounds on the union of the cut sets from their joint probabilities (Ditlevsen 1979)."""
-    size = len(next(iter(planes.betas.values())))
-    joint = np.empty((len(cuts), len(cuts), size))
-    for i, j in itertools.combinations_with_replacement(range(len(cuts)), 2):
-        joint[i, j] = joint[j, i] = planes.probability(dict.fromkeys(cuts[i] | cuts[j], True))
-    order = np.argsort(-np.diagonal(joint).T, axis=0)  # the likeliest first gives the tightest
-    joint = joint[order[:, None], order[None], np.arange(size)]
-    single, earlier = np.diagonal(joint).T, joint * np.tri(len(cuts), k=-1)[..., None]
-    lower = np.maximum(single - earlier.sum(axis=1), 0).sum(axis=0)
-    return np.minimum(lower, 1), np.minimum((single - earlier.max(axis=1)).sum(axis=0), 1)
+        for name, mode in modes.items()
+    }
+    if len(modes) <= _MOST_CORRELATED:
+        given = (np.nan * m.beta[None] if m.normal is None else m.normal for m in modes.values())
+        normals = np.stack(np.broadcast_arrays(*given), axis=1).T
+        correlations = np.clip(normals @ normals.mT, -1, 1).transpose(1, 2, 0)
+        for name, row in zip(modes, correlations, strict=True):
+            table[name]["correlation"] = dict(zip(modes, row, strict=True))
+    return table

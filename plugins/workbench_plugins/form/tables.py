@@ -9,6 +9,8 @@ from workbench import Page, number
 
 Row = Mapping[str, Any]
 _STEPS_PER_TABLE = 7
+_MOST_COLUMNS = 12
+_MOST_ROWS = 30
 
 
 def second_order(page: Page, row: Row) -> None:
@@ -20,7 +22,7 @@ def second_order(page: Page, row: Row) -> None:
 
 
 def other_design_points(page: Page, row: Row) -> None:
-    points = row["other_design_points"]
+    points = row["other_design_points"][:_MOST_COLUMNS]
     page.table(
         ["other design points", *(str(place + 2) for place in range(len(points)))],
         [
@@ -31,21 +33,34 @@ def other_design_points(page: Page, row: Row) -> None:
             ),
         ],
     )
+    if len(points) < len(row["other_design_points"]):
+        page.lines([f"These are the nearest {len(points)}; --json gives more."])
 
 
 def modes(page: Page, row: Row) -> None:
+    """Of a large system, only the likeliest modes are shown, without their correlations."""
+    table, names = row["modes"], list(row["modes"])
+    columns = names if len(names) <= _MOST_COLUMNS else []
+    if len(names) > _MOST_ROWS:
+        names = sorted(names, key=lambda name: -(table[name]["pf"] or 0))[:_MOST_ROWS]
     page.table(
-        ["mode", "beta", "pf", *(f"correlation\n{name}" for name in row["modes"])],
+        ["mode", "beta", "pf", *(f"correlation\n{name}" for name in columns)],
         [
             [
                 name,
-                number(mode["beta"], ".4f"),
-                number(mode["pf"], ".3e"),
-                *(number(rho, "z.3f") for rho in mode["correlation"].values()),
+                number(table[name]["beta"], ".4f"),
+                number(table[name]["pf"], ".3e"),
+                *(number(table[name]["correlation"][other], "z.3f") for other in columns),
             ]
-            for name, mode in row["modes"].items()
+            for name in names
         ],
     )
+    if len(names) < len(table):
+        page.lines(
+            [f"These are the {len(names)} likeliest of {len(table)} modes; --json gives all."]
+        )
+    elif not columns:
+        page.lines(["--json gives the modes' correlations."])
     lower, upper = (number(bound, ".3e") for bound in row["ditlevsen"].values())
     page.lines([f"Ditlevsen bounds on the first-order pf: {lower} to {upper}"])
 
