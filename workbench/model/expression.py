@@ -13,6 +13,7 @@ from workbench.arrays import Array
 from workbench.errors import InputError, shown, unknown
 from workbench.model.operations import COMPARISONS
 from workbench.model.parser import Step, parse
+from workbench.model.separation import REST, Separation
 from workbench.model.tape import Tape
 
 _MOST_PIECES = 64
@@ -133,6 +134,45 @@ class Expression:
             place = carriers.pop()
         outer = (*self.steps[:place], Step(leaf=label), *self.steps[place + 1 :])
         return self._pruned(outer), self._pruned(self.steps[: place + 1])
+
+    def split_sum(
+        self, names: Collection[str], varying: Collection[str], label: str
+    ) -> tuple[Expression, Expression, dict[str, tuple[Expression, Expression]]] | None:
+        """(outer, rest, terms) if `names` enter only through one sum, rest + Σ coefficient·shape.
+
+        `terms` holds each name's (coefficient, shape). A shape is a function of its name and of
+        anything that is not `varying`. `outer` takes the sum's value by the name `label`.
+        """
+        separation = Separation(self.steps, names, varying)
+        if (place := separation.carrier()) is None:
+            return None
+        steps = tuple(separation.steps)
+        outer = (*steps[:place], Step(leaf=label), *steps[place + 1 : separation.last + 1])
+        terms = {
+            name: (self._pruned(steps[: coefficient + 1]), self._pruned(steps[: shape + 1]))
+            for name, (coefficient, shape) in (separation.sums[place] or {}).items()
+        }
+        rest = terms.pop(REST)[0] if REST in terms else Expression.of(0)
+        return self._pruned(outer), rest, terms
+
+    def substituted(self, formulas: Mapping[str, Expression | str]) -> Expression:
+        """The expression with formulas, or other names, in place of some of its names."""
+        steps: list[Step] = []
+
+        def append(more: tuple[Step, ...], known: Mapping[Any, int]) -> int:
+            places: list[int] = []
+            for step in more:
+                if step.leaf not in known:
+                    steps.append(step._replace(arguments=tuple(places[i] for i in step.arguments)))
+                places.append(known.get(step.leaf, len(steps) - 1))
+            return places[-1]
+
+        inserted = {
+            name: append((Step(leaf=new),) if isinstance(new, str) else new.steps, {})
+            for name, new in formulas.items()
+        }
+        last = append(self.steps, inserted)
+        return self._pruned(tuple(steps[: last + 1]))
 
     def choices(self) -> list[Expression]:
         """The two formulas between which the outermost min, max, abs or where switches."""

@@ -2,139 +2,127 @@
 
 from __future__ import annotations
 
-import itertools
-import math
-from collections.abc import Iterator
+from collections.abc import Mapping
 
 import numpy as np
 
 import workbench as wb
 from workbench import Array, floats
 
-from .effect import LinearEffect, refusal
-from .extremes import Extreme, Loads, is_whole
+from .ageing import blocks_of_pulses
+from .effect import Effect, refusal
+from .extremes import Extreme
+from .fixed import values_at
+from .rows import distinct
 
-_TIME_STEPS = 64
 _INSIDE = 1e-9  # years; a pulse is read just inside its ends, where g may jump
+_FEW_SHARES = 16  # so many sets of shares in a case are each worth a table
+_TABLES_AT_ONCE = 1024
+_TABLES_KEPT = 20_000
 
 
 class Conditional:
-    """ln P(survival) up to each of `ends`, given the variables that are fixed in time."""
+    """ln P(survival) up to each of `ends`, (ends, cases), given the variables in `rows`."""
 
-    def __init__(self, lifetime: wb.Lifetime, loads: Loads, ends: Array) -> None:
-        problem = self._problem = lifetime.problem
-        self._effect = LinearEffect(problem, loads)
-        self._loads, self._ends, self._ages = loads, ends, lifetime.ages
-        self._extremes: dict[tuple[float, ...], Extreme] = {}
-        self.undefined = False
-        is_load = np.isin(problem.names, loads.names)
-        linked = np.zeros(problem.dimension, dtype=bool)
-        if problem.correlation is not None:
-            linked = (problem.correlation.pearson[..., 0] != 0).sum(axis=0) > 1
-        if (linked & is_load).any():
-            raise refusal("this rule needs loads in time that are correlated with nothing.")
-        if loads.exposure and loads.intervals:
-            raise refusal("this rule takes an exposure only with a load that has a `rate`.")
-        if self._ages and (loads.events or len(set(loads.intervals.values())) > 1):
-            raise refusal("this rule follows `time` only for loads that share one `interval`.")
-        self._turns = _steps_in_time(lifetime) if self._ages else np.empty(0)
-        random = [np.ptp(m.from_normal(floats([-8, 8]))) > 0 for m in problem.marginals]
-        used = np.isin(problem.names, list(problem.limit_state.names))
-        self.rows = np.flatnonzero(~is_load & ((used & random) | linked))
+    def __init__(
+        self, lifetime: wb.Lifetime, effect: Effect, ends: Array, rows: Array, tolerance: float
+    ) -> None:
+        self._lifetime, self._effect, self._rows = lifetime, effect, rows
+        self._spans, self._tolerance = ends, tolerance
+        self._blocks = None
+        if lifetime.ages:
+            interval, self._blocks = blocks_of_pulses(lifetime, ends)
+            self._spans = interval[None]
+        self._extremes: dict[bytes, Extreme] = {}
+        self._kept = 0
+        self.undefined = np.zeros(lifetime.problem.size, dtype=bool)
 
-    def needs_many_tables(self) -> bool:
-        """Whether the loads' shares in the effect are themselves random."""
-        u = np.random.default_rng(0).standard_normal((len(self.rows), 8))
-        return len(self._directions(self._values(u), 8)[0].T) > 2
+    def __call__(self, u: Array, cases: Array) -> Array:
+        """From points (rows, points, cases) to (ends, points, cases)."""
+        problem, effect = self._lifetime.problem.take(cases), wb.take(self._effect, cases)
+        values, shape = values_at(problem, self._rows, u), (u.shape[1], len(cases))
+        if self._blocks is None:
+            return self._log_survival(effect, values, shape, cases)
 
-    def __call__(self, u: Array) -> Array:
-        values = self._values(u)
-        if self._ages:
-            return self._ageing(values, u.shape[1])
-        result = np.empty((len(self._ends), u.shape[1]))
-        for extreme, points, thresholds in self._groups(values, u.shape[1]):
-            result[:, points] = extreme.log_cdf(self._ends.tolist(), thresholds)
-        return result
+        def over(blocks: Array) -> Array:
+            """Each pulse meets the weaker of its two ends."""
+            total = np.zeros(shape)
+            for count, start, end in blocks[..., cases]:
+                if count.any():
+                    at_start, at_end = (
+                        self._log_survival(effect, {**values, "time": time}, shape, cases, count > 0)
+                        for time in (start + _INSIDE, end - _INSIDE)
+                    )
+                    total += np.where(count > 0, count * np.minimum(at_start, at_end)[0], 0)
+            return total
 
-    def _ageing(self, values: dict[str, Array], points: int) -> Array:
-        """Each pulse meets the weaker of its two ends; of many pulses, one stands for a block."""
-        interval = min(self._loads.intervals.values(), default=self._ends[-1] / _TIME_STEPS)
+        whole, cut_short = floats([[over(b[:-1]), over(b[-1:])] for b in self._blocks]).swapaxes(0, 1)
+        return floats(np.cumsum(whole, axis=0) + cut_short)
 
-        def one_pulse(start: float, end: float) -> Array:
-            result = np.zeros(points)
-            for time in (start + _INSIDE, end - _INSIDE):
-                for extreme, some, t in self._groups({**values, "time": floats(time)}, points):
-                    result[some] = np.minimum(result[some], extreme.log_cdf([interval], t)[0])
-            return result
-
-        log_survival, total, done = [], np.zeros(points), 0
-        blocks = max(_TIME_STEPS // len(self._ends), 4)
-        for end in self._ends:
-            count = end / interval
-            whole = round(count) if is_whole(count) else math.floor(count)
-            turns = np.clip(np.floor(self._turns / interval + [[0], [1]]), done, whole)
-            edges = np.union1d(done + _block_edges(whole - done, blocks), turns)
-            for first, last in itertools.pairwise(edges):
-                start = (first + last - 1) / 2 * interval
-                total = total + (last - first) * one_pulse(start, start + interval)
-            done = whole
-            log_survival.append(
-                total + (0 if is_whole(count) else one_pulse(whole * interval, end))
-            )
-        return floats(log_survival)
-
-    def _values(self, u: Array) -> dict[str, Array]:
-        whole = np.zeros((self._problem.dimension, u.shape[1], 1))
-        whole[self.rows, :, 0] = u
-        x = {name: values[:, 0] for name, values in self._problem.to_x(whole).items()}
-        return self._problem.parameters | x
-
-    def _directions(self, values: dict[str, Array], points: int) -> tuple[Array, Array, Array]:
-        """The distinct sets of coefficients but for a factor, each point's set, and thresholds."""
-        coefficients, thresholds = self._effect.at(values, points)
-        self._problem.calls[self._problem.cases] += points
+    def _log_survival(
+        self,
+        effect: Effect,
+        values: Mapping[str, Array],
+        shape: tuple[int, int],
+        cases: Array,
+        counted: Array | bool = True,
+    ) -> Array:
+        problem = self._lifetime.problem
+        np.add.at(problem.calls, problem.cases[cases], shape[0] * counted)
+        coefficients, thresholds = effect.thresholds(values, shape)
         undefined = np.isnan(thresholds + coefficients.sum(axis=0))
-        self.undefined |= bool(undefined.any())
-        scale = np.abs(coefficients).max(axis=0, initial=0)
-        scale = np.where(scale > 0, scale, 1)
-        shares = np.round(np.nan_to_num(coefficients / scale), 9)
+        self.undefined[cases] |= undefined.any(axis=0) & counted
+        shares, scale = _shares(coefficients)
+        if not effect.takes(shares).all():
+            raise refusal("g is not monotone in a load in time, or not defined for all of it.")
         # Failure includes g = 0, so the threshold itself is not survived.
         thresholds = np.where(undefined, -np.inf, np.nextafter(thresholds / scale, -np.inf))
+        thresholds, often = np.clip(thresholds, -1e300, 1e300), bool(self._rows.size)
         if (shares == shares[:, :1]).all():
-            return shares[:, :1], np.zeros(points, dtype=int), thresholds
-        distinct, which = np.unique(shares, axis=1, return_inverse=True)
-        return distinct, which.ravel(), thresholds
-
-    def _groups(
-        self, values: dict[str, Array], points: int
-    ) -> Iterator[tuple[Extreme, Array, Array]]:
-        distinct, which, thresholds = self._directions(values, points)
-        if distinct.shape[1] > 16 and self._ages:
+            extreme = self._remembered(shares[:, 0], cases, often)
+            return extreme.log_cdf(thresholds, np.arange(len(cases)))
+        shares, case = shares.reshape(len(shares), -1), np.tile(cases, shape[0])
+        first, kind = distinct((shares, case), len(case))
+        if np.bincount(case[first]).max() <= _FEW_SHARES:
+            extreme = self._remembered(shares[:, first], case[first], often)
+            return extreme.log_cdf(thresholds.ravel(), kind).reshape(-1, *shape)
+        if self._lifetime.ages:
             raise refusal("this rule follows `time` only if the loads' shares in g are not random.")
-        for place, shares in enumerate(map(tuple, distinct.T.tolist())):
-            extreme = self._extremes.get(shares) or Extreme(
-                self._loads, dict(zip(self._loads.names, shares, strict=True))
+        parts = [
+            self._extreme(shares[:, some], case[some], False).log_cdf(
+                thresholds.ravel()[some], some - some[0]
             )
-            if distinct.shape[1] <= 16:
-                self._extremes[shares] = extreme
-            some = np.flatnonzero(which == place)
-            yield extreme, some, np.clip(thresholds[some], -1e300, 1e300)
+            for some in wb.chunks(np.arange(len(case)), _TABLES_AT_ONCE)
+        ]
+        return np.hstack(parts).reshape(-1, *shape)
+
+    def _remembered(self, shares: Array, cases: Array, read_often: bool) -> Extreme:
+        key = shares.tobytes() + cases.tobytes()
+        if key not in self._extremes:
+            if self._kept > _TABLES_KEPT:
+                self._extremes, self._kept = {}, 0
+            self._extremes[key] = self._extreme(shares, cases, read_often)
+            self._kept += len(cases)
+        return self._extremes[key]
+
+    def _extreme(self, shares: Array, cases: Array, read_often: bool) -> Extreme:
+        effect, exposure = wb.take((self._effect, self._lifetime.exposure), cases)
+        spans = self._spans[:, cases]
+        return Extreme(effect.with_shares(shares), exposure, spans, self._tolerance, read_often)
 
 
-def _steps_in_time(lifetime: wb.Lifetime) -> Array:
-    """Ages between which g changes by equal steps, so that blocks are short where it is steep."""
-    ages, g = lifetime.over_time(16384, states=8)
-    changes = np.nan_to_num(np.diff(g[..., 0], axis=0), posinf=0, neginf=0)
-    span = np.abs(changes).sum(axis=0)
-    if np.any(span - np.abs(changes.sum(axis=0)) > 1e-9 * span + 1e-10 * np.abs(g[0, :, 0])):
-        raise refusal("this rule follows `time` only where g falls or rises with it throughout.")
-    progress = np.cumsum(np.nan_to_num(np.abs(changes) / span).sum(axis=1))
-    places = np.searchsorted(progress, progress[-1] * (np.arange(_TIME_STEPS) + 0.5) / _TIME_STEPS)
-    return floats(np.unique(ages[np.concatenate([places, places + 1]), 0, 0]))
+def has_random_shares(lifetime: wb.Lifetime, effect: Effect) -> Array:
+    """For each case, whether the loads' shares in the effect differ by more than their sign."""
+    problem = lifetime.problem
+    u = np.random.default_rng(0).standard_normal((problem.dimension, 8, 1))
+    _, coefficients = effect.linear_parts(problem.parameters | problem.to_x(u), (8, problem.size))
+    shares = np.abs(_shares(coefficients)[0])
+    return np.asarray((np.abs(shares - shares[:, :1]) > 1e-8).any(axis=(0, 1)))
 
 
-def _block_edges(pulses: int, blocks: int) -> Array:
-    """Blocks shrink to single pulses at both ends, where a steep hazard has most of its weight."""
-    shares = (1 - np.cos(np.linspace(0, np.pi, blocks + 1))) / 2
-    edges = np.arange(pulses + 1) if pulses <= blocks else [1, pulses - 1, *(pulses * shares)]
-    return np.unique(np.round(edges))
+def _shares(coefficients: Array) -> tuple[Array, Array]:
+    """The coefficients as shares of the largest one, and its size."""
+    scale = np.abs(coefficients).max(axis=0, initial=0)
+    scale = np.where(scale > 0, scale, 1)
+    mantissa, exponent = np.frexp(np.nan_to_num(coefficients / scale))
+    return np.ldexp(np.round(mantissa, 9), exponent), scale

@@ -1,70 +1,63 @@
-"""Distributions of load effects, held as H(t) = −ln P(effect > t).
-
-H is nearly linear in the tails of loads, so a table of it interpolates well, and keeps its
-relative accuracy however small the probability.
-"""
+"""The laws of one load, of a sum, and of the greatest among many pulses."""
 
 from __future__ import annotations
 
-from collections.abc import Callable
-from typing import NamedTuple
+from collections.abc import Sequence
 
+import attrs
 import numpy as np
-from scipy.special import exprel, log_ndtr
+from scipy.special import log_ndtr
 
 import workbench as wb
 from workbench import Array, floats
 
-CEILING = 80.0  # probabilities end at exp(−80), about 2e-35
-_LEVELS = floats([-7, -5, -3.5, -2, -1, 0, 1, 2, 3, 4.5, 6, 8, 10, 12.5])
-_SEEDS = -log_ndtr(-_LEVELS)
+from .loads import Load
+from .tables import LEVELS, ByRow, Law, Table, log_complement
+
+_PIECES_AT_ONCE = 20_000  # few enough to stay in the processor's cache
 
 
-class Law(NamedTuple):
-    """H as a function, and values of t that span its rise."""
-
-    hazard: Callable[[Array], Array]
-    landmarks: Array
-
-    def log_cdf(self, t: Array) -> Array:
-        return log_complement(self.hazard(t))
+def of_nothing(size: int) -> Law:
+    """The law of an effect that is always zero."""
+    return Law(lambda t, rows: np.where(t < 0, 0.0, np.inf), np.zeros((len(LEVELS), size)))
 
 
-class Table(NamedTuple):
-    t: Array
-    h: Array
+def of_load(load: Load) -> Law:
+    """The law of a load's part in the effect."""
+    side = load.side
+    scale = np.abs(load.share) if load.shape is None else np.ones(len(side))
 
-    def hazard(self, t: Array) -> Array:
-        return floats(np.interp(t, self.t, self.h, left=0))
+    def hazard(t: Array, rows: Array) -> Array:
+        x, high = t / scale[rows], side[rows] > 0
+        x = x if high.all() else np.where(high, x, np.nextafter(-x, -np.inf))
+        return floats(-log_ndtr(-side[rows] * wb.take(load.marginal, rows).to_normal(x)))
 
-    def landmarks(self) -> Array:
-        return floats(np.interp(np.minimum(_SEEDS, self.h[-1]), self.h, self.t))
+    def stretch(x: Array, rows: Array) -> Array:
+        assert load.shape
+        return floats(load.share[rows] * wb.take(load.shape, rows).unfolded(side[rows] * x))
 
-    def scaled(self, factor: float) -> Table:
-        return Table(factor * self.t, self.h)
-
-    def law(self) -> Law:
-        return Law(self.hazard, self.landmarks())
-
-
-ZERO = Law(lambda t: np.where(t < 0, 0.0, np.inf), floats([0]))
+    landmarks = scale * side * load.marginal.from_normal(side * LEVELS)
+    return Law(hazard, landmarks, None if load.shape is None else stretch)
 
 
-def log_complement(h: Array) -> Array:
-    """ln(1 − exp(−h)), with its digits at both ends."""
-    return np.where(h > 0.7, np.log1p(-np.exp(-h)), np.log(-np.expm1(-h)))
+def of_greatest(pulses: Sequence[tuple[Array, Law]]) -> Law:
+    """F = Π F_i^n_i, for so many independent pulses of each law."""
+
+    def log_cdf(t: Array, rows: Array) -> Array:
+        return floats(sum(repeated(n[rows], law.log_cdf(t, rows)) for n, law in pulses))
+
+    _, first = pulses[0]
+    return Law(hazard_from(log_cdf), first.landmarks, first.stretch)
 
 
-def from_log_cdf(log_cdf: Callable[[Array], Array], landmarks: Array) -> Law:
-    return Law(lambda t: -log_complement(-log_cdf(t)), landmarks)
+def repeated(count: Array, log_cdf: Array) -> Array:
+    """ln F^count, which is zero for no pulses even where F is zero."""
+    return np.where(count > 0, count * log_cdf, 0)
 
 
-def of_load(load: wb.Distribution, side: float) -> Law:
-    """The law of side·load."""
-    landmarks = side * load.from_normal(side * _LEVELS)
-    if side > 0:
-        return Law(lambda t: floats(-log_ndtr(-load.to_normal(t))), landmarks)
-    return Law(lambda t: floats(-log_ndtr(load.to_normal(np.nextafter(-t, -np.inf)))), landmarks)
+def hazard_from(log_cdf: ByRow) -> ByRow:
+    """H as a function, from ln F."""
+    return lambda t, rows: -log_complement(-log_cdf(t, rows))
 
 
 def of_sum(a: Table, b: Table) -> Law:
@@ -73,36 +66,69 @@ def of_sum(a: Table, b: Table) -> Law:
     Between the nodes of both tables the exponent is linear, so each piece is integrated exactly,
     whether one load is far narrower than the other or has an atom.
     """
+    rising = _Polygons(a.t[a.which] * a.scale[:, None], a.h[a.which])
+    falling = _Polygons(-b.t[b.which, ::-1] * b.scale[:, None], b.h[b.which, ::-1])
+    count = a.t.shape[1] + b.t.shape[1]
 
-    def hazard(t: Array) -> Array:
-        t = t[:, None]
-        x = np.sort(np.hstack([np.broadcast_to(a.t, (len(t), len(a.t))), t - b.t[::-1]]), axis=1)
-        h_a = a.hazard(x)
-        h = h_a + b.hazard(t - x)
-        pieces = np.diff(h_a) * np.exp(-h[:, :-1]) * exprel(-np.diff(h))
-        return floats(-np.log(np.minimum(pieces.sum(axis=1), 1)))
+    def exceedance(t: Array, rows: Array) -> Array:
+        x = np.hstack([rising.nodes[rows], falling.nodes[rows] + t])
+        # Merging the two sorted runs also tells which step of either table a node falls in.
+        order = np.argsort(x, axis=1, kind="stable")
+        passed = np.cumsum(order < a.t.shape[1], axis=1)
+        x = x.take(order + count * np.arange(len(x))[:, None])
+        h_a = rising.at(x, rows, passed)
+        h = h_a + falling.at(x - t, rows, np.arange(1, count + 1) - passed)
+        height, rise = np.exp(-h), np.diff(h)
+        mean = np.where(np.abs(rise) > 1e-7, -np.diff(height) / rise, height[:, 1:])
+        return floats(np.einsum("ij,ij->i", np.diff(h_a), mean))
 
-    x, y = a.landmarks(), b.landmarks()
-    middle = len(x) // 2
-    return Law(hazard, np.concatenate([x + y, x + y[middle], x[middle] + y]))
+    def hazard(t: Array, rows: Array) -> Array:
+        t, rows = np.broadcast_arrays(t, rows)
+        flat_t, flat_rows, sf = t.reshape(-1, 1), rows.ravel(), np.empty(t.size)
+        for some in wb.chunks(np.arange(t.size), _PIECES_AT_ONCE // count):
+            sf[some] = exceedance(flat_t[some], flat_rows[some])
+        return floats(-np.log(np.clip(sf, 0, 1))).reshape(t.shape)
+
+    return Law(hazard, a.law().landmarks + b.law().landmarks)
 
 
-def tabulated(law: Law, tolerance: float) -> Table:
-    """Halve each step until H at its middle is within `tolerance` of the straight line."""
-    t = np.unique(law.landmarks[np.isfinite(law.landmarks)])
-    body = np.abs(t).min(where=t != 0, initial=np.inf) if t.any() else 1.0
-    scale = max(body, np.median(np.abs(t)))
-    t = np.concatenate([[t[0] - 1e-6 * scale], t, [t[-1] + 1e-6 * scale]])
-    h = np.minimum(law.hazard(t), CEILING)
-    coarse = np.ones(len(t) - 1, dtype=bool)
-    while (steps := np.flatnonzero(coarse & (np.diff(t) > 1e-9 * (scale + np.abs(t[1:]))))).size:
-        middle = (t[steps] + t[steps + 1]) / 2
-        value = np.minimum(law.hazard(middle), CEILING)
-        error = np.abs(value - (h[steps] + h[steps + 1]) / 2)
-        allowed = tolerance * np.minimum(1, value**0.8 + 1e-4) * np.maximum(1, value / 45) ** 12
-        coarse[:] = False
-        coarse[steps] = (error > allowed) | (h[steps + 1] - h[steps] > 3)
-        coarse = np.insert(coarse, steps + 1, coarse[steps])
-        t, h = np.insert(t, steps + 1, middle), np.insert(h, steps + 1, value)
-    h[0] = 0
-    return Table(t, np.maximum.accumulate(h))
+class _Polygons:
+    """A polygon for each row, which is level beyond its ends."""
+
+    def __init__(self, nodes: Array, values: Array) -> None:
+        self.nodes = nodes
+        widths, level = np.diff(nodes), np.zeros((len(nodes), 1))
+        slopes = np.where(widths > 0, np.diff(values) / widths, 0)
+        self._slopes = np.hstack([level, slopes, level])
+        self._starts = np.hstack([nodes[:, :1], nodes])
+        self._values = np.hstack([values[:, :1], values])
+
+    def at(self, x: Array, rows: Array, passed: Array) -> Array:
+        """The values at x, which lies beyond `passed` of the nodes."""
+        step = passed + self._slopes.shape[1] * rows[:, None]
+        value = x - self._starts.take(step)
+        value *= self._slopes.take(step)
+        value += self._values.take(step)
+        return floats(value)
+
+
+@attrs.frozen(eq=False)
+class Greatest(wb.Distribution):
+    """The greatest of `count` pulses, whose law is in a table."""
+
+    table: Table
+    rows: Array
+    count: Array
+
+    def from_normal(self, u: Array) -> Array:
+        log_cdf = -np.exp(-wb.gumbel_from_normal(u)) / self.count
+        return self.table.fractile(-np.log(-np.expm1(log_cdf)), self.rows)
+
+    def to_normal(self, x: Array) -> Array:
+        log_cdf = self.count * log_complement(self.table.hazard(x, self.rows))
+        return wb.normal_from_gumbel(-np.log(-log_cdf))
+
+    def linearise(self, u: Array) -> tuple[Array, Array]:
+        step = 0.05  # wide enough to smooth over the table's corners
+        below, x, above = self.from_normal(np.array([u - step, u, u + step]))
+        return x, (above - below) / (2 * step)

@@ -1,4 +1,4 @@
-"""The rules `exact` and `coincidence`. Cases go one by one, since each builds tables of its own."""
+"""The rules `exact` and `coincidence`."""
 
 from __future__ import annotations
 
@@ -8,141 +8,187 @@ from typing import ClassVar
 
 import attrs
 import numpy as np
-from scipy.special import ndtri
+from scipy.special import ndtr
 
 import workbench as wb
 from workbench import Array, floats
 
-from .conditional import Conditional
-from .effect import refusal
-from .extremes import Loads, is_whole
-from .quadrature import integrate
+from .effect import Effect, refusal
+from .fixed import are_loads, linked, random_and_fixed
+from .loads import events_of, intervals_of, is_whole
+from .paths import Answer, by_conditioning, by_reduction
+from .reduction import steady_shares
+from .rows import groups
 
-_TOLERANCE = 2e-3  # of a table's H before its last halving; about 3e-4 is left in pf
-_BETA_ERROR = 6e-4
 _CERTAIN = 1 - 1e-12
 _SMALLEST_PF = 1e-22  # the tables end not far below
+
+Caveat = tuple[Array, str]  # the cases in which something had to be assumed, and what
 
 
 @attrs.frozen
 class Exact:
+    """The true pf where the loads in time add up to one effect."""
+
     uses_solver: ClassVar[bool] = False
-    cases_at_once: ClassVar[int] = 1
+    cases_at_once: ClassVar[int] = 1024
 
     def solve(self, lifetime: wb.Lifetime, solver: wb.Solver, registry: wb.Registry) -> wb.Solution:
         (solution,) = self.first_failures(lifetime, None, registry)
         return solution
 
+    @np.errstate(all="ignore")
     def first_failures(
         self, lifetime: wb.Lifetime, ends: Array | None, registry: wb.Registry
     ) -> list[wb.Solution]:
         """A solution for the first failure in each span up to `ends`."""
-        size = lifetime.problem.size
-        by_case = []
+        size, done = lifetime.problem.size, 0
+        parts = []
         with wb.progress_bar("Convolution") as show:
-            for case in np.arange(size)[:, None]:
-                single = lifetime.take(case)
-                times = floats([single.period.item()]) if ends is None else ends
-                by_case.append((case, self._case(single, times, registry)))
-                show(len(by_case) / size)
+            for cases, alike in self._alike(lifetime):
+                parts.append((cases, self._solutions(alike, ends, registry)))
+                done += len(cases)
+                show(done / size)
         return [
-            wb.Solution.assemble(size, [(case, solutions[span]) for case, solutions in by_case])
-            for span in range(len(times))
+            wb.Solution.assemble(size, [(cases, solutions[span]) for cases, solutions in parts])
+            for span in range(1 if ends is None else len(ends))
         ]
 
-    def caveats(self, loads: Loads) -> Iterator[str]:
+    @np.errstate(all="ignore")
+    def suits(self, lifetime: wb.Lifetime) -> Array:
+        """For each case, whether the rule answers it quickly and with no assumption."""
+        suits = np.zeros(lifetime.problem.size, dtype=bool)
+        for cases, alike in self._alike(lifetime):
+            try:
+                effect, caveats = Effect.of(alike), list(self.caveats(alike))
+                _require_plain_processes(alike)
+            except wb.InputError:
+                continue
+            suits[cases] = ~np.isnan(steady_shares(alike, effect)).any(axis=0) & (not alike.ages)
+            suits[cases] &= ~_assumed(caveats, len(cases))
+        return suits
+
+    def caveats(self, lifetime: wb.Lifetime) -> Iterator[Caveat]:
         """Refuse what the rule cannot do, and name what it has to assume."""
-        lasting = any(events.duration > 0 for events in loads.events.values())
-        if len(loads.events) > 1 or (lasting and loads.intervals):
+        events = events_of(lifetime).values()
+        if len(events) > 1 or (
+            len(lifetime.loads()) > 1 and any(np.any(e.duration > 0) for e in events)
+        ):
             raise wb.InputError(
                 "events with a `rate` that meet other loads have no exact law. Use the rule "
                 "`coincidence` or `simulation`."
             )
-        if any(e.outlast_rests(loads.exposure) for e in loads.events.values()):
-            yield wb.Events.LASTING
-        yield from _uneven(loads)
+        for process in events:
+            yield process.outlast_rests(lifetime.exposure), wb.Events.LASTING
+        yield _uneven(lifetime)
 
-    def _case(self, lifetime: wb.Lifetime, ends: Array, registry: wb.Registry) -> list[wb.Solution]:
-        loads = Loads(lifetime, _TOLERANCE)
-        conditional = Conditional(lifetime, loads, ends)
-        caveats = list(self.caveats(loads))
-        centres = _centres(lifetime, loads, ends, registry)[conditional.rows]
-        effort = (256, 32768, _BETA_ERROR / 2)
-        if conditional.needs_many_tables():
-            loads.tolerance, effort = 4 * _TOLERANCE, (32, 256, _BETA_ERROR)
-        chances, error = integrate(conditional, centres, *effort)
-        pf = chances.sum()
-        doubts = []
-        if error > 1e-3 and pf < _CERTAIN:
-            doubts.append(f"Integrating the fixed variables leaves beta uncertain by {error:.1g}.")
-        if conditional.undefined:
-            doubts.append("g is undefined (NaN) for some values; that is counted as failure.")
-        if pf < _SMALLEST_PF:
-            chances = 0 * chances
-            doubts = [f"No failure was found: pf is zero, or below {_SMALLEST_PF:g}."]
-        if pf >= _CERTAIN:
-            doubts.append("Failure is certain, to working precision.")
-        details = {"assumed": np.array([bool(caveats)])}
-        warnings = wb.per_case((*caveats, *doubts), 1)
-        betas = -ndtri(np.minimum(chances, 1))[:, None]
-        return [wb.Solution(beta, details=details, warnings=warnings) for beta in betas]
+    def _alike(self, lifetime: wb.Lifetime) -> Iterator[tuple[Array, wb.Lifetime]]:
+        """Batches of cases that agree in which variables change in time and which are random."""
+        for chunk in wb.chunks(np.arange(lifetime.problem.size), self.cases_at_once):
+            some = lifetime.take(chunk)
+            in_time = tuple(
+                p.repetitions(some.period) > 1 if isinstance(p, wb.Pulses) else p.duration > 0
+                for p in some.processes.values()
+            )
+            for cases in groups((in_time, random_and_fixed(some), linked(some.problem)), len(chunk)):
+                yield chunk[cases], some.take(cases)
+
+    def _solutions(
+        self, lifetime: wb.Lifetime, ends: Array | None, registry: wb.Registry
+    ) -> list[wb.Solution]:
+        size, effect = lifetime.problem.size, Effect.of(lifetime)
+        _require_plain_processes(lifetime)
+        caveats = list(self.caveats(lifetime))
+        reducible = np.zeros(size, dtype=bool)
+        parts = []
+        if ends is None and not lifetime.ages and random_and_fixed(lifetime).any():
+            shares = steady_shares(lifetime, effect)
+            reducible = ~np.isnan(shares).any(axis=0)
+        if (cases := np.flatnonzero(reducible)).size:
+            some = lifetime.take(cases), wb.take(effect, cases), shares[:, cases]
+            parts.append((cases, by_reduction(*some, registry)))
+        if (cases := np.flatnonzero(~reducible)).size:
+            times = (lifetime.period if ends is None else floats(ends)[:, None]) * np.ones((1, size))
+            some = lifetime.take(cases), wb.take(effect, cases), times[:, cases]
+            parts.append((cases, by_conditioning(*some, registry)))
+        return _reported(Answer.assemble(size, parts), caveats)
 
 
 @attrs.frozen
 class Coincidence(Exact):
     """Loads with an `interval` are nested around the Poisson pulses, as in `exact`."""
 
-    def caveats(self, loads: Loads) -> Iterator[str]:
-        if not loads.events:
+    def suits(self, lifetime: wb.Lifetime) -> Array:
+        """No case, since the method is an approximation."""
+        return np.zeros(lifetime.problem.size, dtype=bool)
+
+    def caveats(self, lifetime: wb.Lifetime) -> Iterator[Caveat]:
+        events = events_of(lifetime)
+        if not events:
             raise wb.InputError("no load has a `rate`. Use the rule `exact`.")
-        if loads.exposure and len(loads.events) > 1:
+        if lifetime.exposure and len(events) > 1:
             raise refusal("this rule takes an exposure only with a single load.")
-        for (a, first), (b, second) in itertools.permutations(loads.events.items(), 2):
-            if second.rate * first.duration > 0.2:
-                yield (
-                    f"One event of {a} often meets several of {b}. The method counts each meeting "
-                    "anew, so its pf is too high; the rule `simulation` is exact."
-                )
-        for name, events in loads.events.items():
-            if events.duration > 0.1 * min(loads.intervals.values(), default=np.inf):
-                yield f"Events of {name} were taken as short against the other loads' intervals."
-        yield from _uneven(loads)
+        for (a, first), (b, second) in itertools.permutations(events.items(), 2):
+            yield (
+                second.rate * first.duration > 0.2,
+                f"One event of {a} often meets several of {b}. The method counts each meeting "
+                "anew, so its pf is too high; the rule `simulation` is exact.",
+            )
+        for name, process in events.items():
+            yield (
+                process.duration > 0.1 * intervals_of(lifetime).min(axis=0, initial=np.inf),
+                f"Events of {name} were taken as short against the other loads' intervals.",
+            )
+        yield _uneven(lifetime)
 
 
-def _uneven(loads: Loads) -> Iterator[str]:
-    intervals = sorted(loads.intervals.values())
-    if not all(is_whole(long / short) for short, long in itertools.pairwise(intervals)):
-        yield (
-            "The intervals do not divide each other; the rule assumed nested pulses with "
-            "fractional numbers of repetitions. The rule `simulation` needs no such assumption."
+def _require_plain_processes(lifetime: wb.Lifetime) -> None:
+    intervals = intervals_of(lifetime)
+    if linked(lifetime.problem)[are_loads(lifetime)].any():
+        raise refusal("this rule needs loads in time that are correlated with nothing.")
+    if lifetime.exposure and len(intervals):
+        raise refusal("this rule takes an exposure only with a load that has a `rate`.")
+    if lifetime.ages and (events_of(lifetime) or np.diff(intervals, axis=0).any()):
+        raise refusal("this rule follows `time` only for loads that share one `interval`.")
+
+
+def _uneven(lifetime: wb.Lifetime) -> Caveat:
+    intervals = intervals_of(lifetime)
+    return (
+        ~is_whole(intervals[1:] / intervals[:-1]).all(axis=0),
+        "The intervals do not divide each other; the rule assumed nested pulses with "
+        "fractional numbers of repetitions. The rule `simulation` needs no such assumption.",
+    )
+
+
+def _assumed(caveats: list[Caveat], size: int) -> Array:
+    assumed = np.zeros(size, dtype=bool)
+    for where, _ in caveats:
+        assumed |= where
+    return assumed
+
+
+def _reported(answer: Answer, caveats: list[Caveat]) -> list[wb.Solution]:
+    """A solution for each span, all with the same warnings."""
+    pf, error = ndtr(-answer.beta).sum(axis=0), answer.beta_error
+    none, certain = pf < _SMALLEST_PF, pf >= _CERTAIN
+    error = np.where(none | certain, 0, error)
+    details = {"assumed": _assumed(caveats, len(pf)), "beta_standard_error": error}
+    solution = wb.Solution(pf, details=details)
+    for where, message in caveats:
+        solution = solution.warn(where, message)
+    solution = (
+        solution.warn(
+            error > 1e-3,
+            lambda case: (
+                f"Integrating the fixed variables leaves beta uncertain by {error[case]:.1g}."
+            ),
         )
-
-
-def _centres(lifetime: wb.Lifetime, loads: Loads, ends: Array, registry: wb.Registry) -> Array:
-    """Where the fixed variables most likely lie at failure: the classical rules' design points."""
-    problem, form = lifetime.problem, registry.solver("form", check=False)
-    rule = registry.build("rule", "rackwitz-fiessler", {})
-    pulses = {name: lifetime.processes[name] for name in loads.intervals}
-    as_pulses = {name: wb.Pulses(1 / events.rate) for name, events in loads.events.items()}
-    views = [attrs.evolve(lifetime, processes=pulses | as_pulses, exposure=None)]
-    for name in loads.events if len(loads.names) > 1 else ():  # each without the other events
-        absent = {problem.names.index(other) for other in loads.events if other != name}
-        marginals = [
-            wb.Constant(floats(0)) if row in absent else m
-            for row, m in enumerate(problem.marginals)
-        ]
-        alone = problem.replace(marginals=tuple(marginals))
-        views.append(
-            attrs.evolve(views[0], problem=alone, processes=pulses | {name: as_pulses[name]})
+        .warn(
+            answer.undefined & ~none,
+            "g is undefined (NaN) for some values; that is counted as failure.",
         )
-    if len(ends) > 1:
-        views += [views[0].until(ends[0]), views[0].until(ends[len(ends) // 2])]
-    centres = [np.zeros((problem.dimension, 0))]
-    for view in views:
-        found = rule.solve(view, form, registry)
-        if found.u is not None and np.isfinite(found.beta[0]):
-            others = [] if found.other_points is None else [found.other_points[..., 0]]
-            centres += [found.u, *others] + [0 * found.u] * int(found.beta[0] < 1)
-    points = np.hstack(centres)
-    points = points[:, np.isfinite(points[0])]
-    return points if points.size else np.zeros((problem.dimension, 1))
+        .warn(none, f"No failure was found: pf is zero, or below {_SMALLEST_PF:g}.")
+        .warn(certain, "Failure is certain, to working precision.")
+    )
+    return [attrs.evolve(solution, beta=np.where(none, np.inf, beta)) for beta in answer.beta]

@@ -1,0 +1,47 @@
+"""Whether a function of a load only rises or only falls, as far as that can matter."""
+
+from __future__ import annotations
+
+import numpy as np
+from scipy.special import ndtr
+
+from workbench import Array, floats
+
+LEVELS = np.linspace(-9.5, 9.5, 77)  # of the standard normal variate, at which it is read
+
+# The square of a normal speed turns back far down its tail. That is harmless while each value is
+# passed at least so many times as often on the main branch as on the part that has turned back.
+_ODDS = 200
+_OUTWEIGHED_BY = np.maximum(
+    np.searchsorted(-ndtr(-LEVELS), -_ODDS * ndtr(LEVELS)) - 1, np.arange(len(LEVELS))
+)
+
+
+def direction(values: Array, may_fold: Array) -> Array:
+    """+1 if the values rise along the first axis, −1 if they fall, 0 if neither; level ones rise.
+
+    `may_fold` says at which of the `LEVELS` a harmless turn at the low end of the values is let by.
+    """
+    may_fold = np.broadcast_to(may_fold, values.shape)
+    if (rises := _rises(values, may_fold)).all():
+        return floats(rises)
+    return np.where(rises, 1.0, np.where(_rises(values[::-1], may_fold[::-1]), -1.0, 0.0))
+
+
+def is_level(values: Array) -> Array:
+    """Whether the values stay the same along the first axis, but for rounding."""
+    return np.asarray(np.isclose(values, values[0], rtol=1e-12, atol=0).all(axis=0))
+
+
+def with_zero(x: Array) -> Array:
+    """Rising values with the one next to zero moved there, as a load is between its events."""
+    place = np.minimum((x < 0).sum(axis=0, keepdims=True), len(x) - 1)
+    x = x.copy()
+    np.put_along_axis(x, place, 0, axis=0)
+    return x
+
+
+def _rises(values: Array, may_fold: Array) -> Array:
+    least_ahead = np.minimum.accumulate(values[::-1], axis=0)[::-1]
+    limit = np.where(may_fold, least_ahead[_OUTWEIGHED_BY], least_ahead)
+    return np.asarray(((values <= limit) | (values - limit <= 1e-12 * np.abs(limit))).all(axis=0))

@@ -1,0 +1,75 @@
+"""The two ways to a probability of failure: by reducing time away, and by conditioning."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+from scipy.special import ndtr, ndtri
+
+import workbench as wb
+from workbench import Array
+
+from .centres import design_points
+from .conditional import Conditional, has_random_shares
+from .effect import Effect
+from .fixed import random_and_fixed
+from .quadrature import Effort, integrate
+from .reduction import reduced
+from .rows import groups
+
+_TOLERANCE = 3e-3  # of a table's H before its last halving, after which the errors mostly cancel
+_COV = 2e-3  # of line sampling; that is about 4e-4 in a beta of 4
+_FEW_TABLES, _MANY_TABLES = Effort(256, 32768, 3e-4), Effort(32, 256, 6e-4)
+
+
+class Answer(NamedTuple):
+    """The case axis is the last."""
+
+    beta: Array  # for the first failure in each span, (spans, cases)
+    beta_error: Array  # the standard error of the whole period's beta
+    undefined: Array  # whether g was NaN somewhere
+
+    @staticmethod
+    def assemble(size: int, parts: Sequence[tuple[Array, Answer]]) -> Answer:
+        """One answer from those of disjoint sets of cases."""
+        whole = Answer(*(np.empty((*a.shape[:-1], size), a.dtype) for a in parts[0][1]))
+        for cases, part in parts:
+            for array, some in zip(whole, part, strict=True):
+                array[..., cases] = some
+        return whole
+
+
+def by_reduction(
+    lifetime: wb.Lifetime, effect: Effect, shares: Array, registry: wb.Registry
+) -> Answer:
+    """Line sampling of the fixed variables together with the effect's extreme."""
+    problem = reduced(lifetime, effect, shares, _TOLERANCE) if effect.loads else lifetime.problem
+    found = registry.solver("line", cov=_COV, alpha=False).solve(problem, registry)
+    assert found.cov is not None
+    error = found.cov * ndtr(-found.beta) / np.exp(wb.log_phi(found.beta))
+    undefined = np.zeros(problem.size, dtype=bool)
+    for message, cases in found.cases_by_warning().items():
+        undefined[cases] |= "undefined" in message
+    return Answer(found.beta[None], error, undefined)
+
+
+def by_conditioning(
+    lifetime: wb.Lifetime, effect: Effect, ends: Array, registry: wb.Registry
+) -> Answer:
+    """The chance of failure given the fixed variables, integrated over them."""
+    size, rows = lifetime.problem.size, np.flatnonzero(random_and_fixed(lifetime)[:, 0])
+    many_tables, parts = has_random_shares(lifetime, effect), []
+    for cases in groups(many_tables, size):
+        some, times = lifetime.take(cases), ends[:, cases]
+        # The more the tables are averaged over, the coarser they may be.
+        coarseness, effort = (4, _MANY_TABLES) if many_tables[cases[0]] else (1, _FEW_TABLES)
+        tolerance = _TOLERANCE * (coarseness if rows.size else 0.25)
+        conditional = Conditional(some, wb.take(effect, cases), times, rows, tolerance)
+        centres = np.empty((0, 1, len(cases)))
+        if rows.size:
+            centres = design_points(some, times, registry)[rows]
+        chances, error = integrate(conditional, centres, len(ends), effort)
+        parts.append((cases, Answer(-ndtri(np.minimum(chances, 1)), error, conditional.undefined)))
+    return Answer.assemble(size, parts)
