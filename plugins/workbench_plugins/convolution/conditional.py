@@ -50,13 +50,17 @@ class Conditional:
             for count, start, end in blocks[..., cases]:
                 if count.any():
                     at_start, at_end = (
-                        self._log_survival(effect, {**values, "time": time}, shape, cases, count > 0)
+                        self._log_survival(
+                            effect, {**values, "time": time}, shape, cases, count > 0
+                        )
                         for time in (start + _INSIDE, end - _INSIDE)
                     )
                     total += np.where(count > 0, count * np.minimum(at_start, at_end)[0], 0)
             return total
 
-        whole, cut_short = floats([[over(b[:-1]), over(b[-1:])] for b in self._blocks]).swapaxes(0, 1)
+        whole, cut_short = floats([[over(b[:-1]), over(b[-1:])] for b in self._blocks]).swapaxes(
+            0, 1
+        )
         return floats(np.cumsum(whole, axis=0) + cut_short)
 
     def _log_survival(

@@ -41,7 +41,9 @@ class Effect:
             raise refusal("this rule needs the limit state as one expression.")
         varying = [*problem.names, *["time"] * lifetime.ages]
         parts = g.split_sum(processes, varying, EFFECT)
-        if len(processes) == 1 and (not parts or any(len(s.steps) > 1 for _, s in parts[2].values())):
+        if len(processes) == 1 and (
+            not parts or any(len(s.steps) > 1 for _, s in parts[2].values())
+        ):
             (name,) = processes  # a lone load is its own effect, however it enters
             alone = {name: (wb.Expression.of(1), wb.Expression(name))}
             parts = g.substituted({name: EFFECT}), wb.Expression.of(0), alone
@@ -113,7 +115,9 @@ class Effect:
             may_fold = may_fold & (parts != 0)
         return effects, harm, direction(harm, may_fold)
 
-    def thresholds(self, values: Mapping[str, Array], shape: tuple[int, ...]) -> tuple[Array, Array]:
+    def thresholds(
+        self, values: Mapping[str, Array], shape: tuple[int, ...]
+    ) -> tuple[Array, Array]:
         """Coefficients, and the thresholds from which on Σ coefficient·shape(load) is failure."""
         rest, coefficients = self.linear_parts(values, shape)
         if self.is_g:

@@ -86,7 +86,9 @@ def _nests(
     size = len(span)
     intervals = floats(
         [
-            np.where(x.share == 0, -1, x.process.interval if isinstance(x.process, wb.Pulses) else 0)
+            np.where(
+                x.share == 0, -1, x.process.interval if isinstance(x.process, wb.Pulses) else 0
+            )
             for x in loads
         ]
     ).reshape(-1, size)

@@ -18,9 +18,12 @@ from .fixed import random_and_fixed
 from .quadrature import Effort, integrate
 from .reduction import reduced
 from .rows import groups
+from .smooth import estimate
 
 _TOLERANCE = 3e-3  # of a table's H before its last halving, after which the errors mostly cancel
+_BETA_ERROR = 4e-4
 _COV = 2e-3  # of line sampling; that is about 4e-4 in a beta of 4
+_MOST_LINES = 2**17
 _FEW_TABLES, _MANY_TABLES = Effort(256, 32768, 3e-4), Effort(32, 256, 6e-4)
 
 
@@ -33,7 +36,7 @@ class Answer(NamedTuple):
 
     @staticmethod
     def assemble(size: int, parts: Sequence[tuple[Array, Answer]]) -> Answer:
-        """One answer from those of disjoint sets of cases."""
+        """One answer from those of sets of cases. A later part overrides an earlier one."""
         whole = Answer(*(np.empty((*a.shape[:-1], size), a.dtype) for a in parts[0][1]))
         for cases, part in parts:
             for array, some in zip(whole, part, strict=True):
@@ -46,13 +49,20 @@ def by_reduction(
 ) -> Answer:
     """Line sampling of the fixed variables together with the effect's extreme."""
     problem = reduced(lifetime, effect, shares, _TOLERANCE) if effect.loads else lifetime.problem
-    found = registry.solver("line", cov=_COV, alpha=False).solve(problem, registry)
-    assert found.cov is not None
-    error = found.cov * ndtr(-found.beta) / np.exp(wb.log_phi(found.beta))
+    fixed = np.array(lifetime.problem.names)[random_and_fixed(lifetime)[:, 0]]
+    random = np.isin(problem.names, [*fixed, *list(lifetime.loads())[:1]])
+    beta, error, trust = estimate(problem, np.flatnonzero(random), _BETA_ERROR)
     undefined = np.zeros(problem.size, dtype=bool)
-    for message, cases in found.cases_by_warning().items():
-        undefined[cases] |= "undefined" in message
-    return Answer(found.beta[None], error, undefined)
+    if (cases := np.flatnonzero(trust < 1)).size:
+        solver = registry.solver("line", cov=_COV, max_samples=_MOST_LINES, alpha=False)
+        found = solver.solve(problem.take(cases), registry)
+        assert found.cov is not None
+        its_error = found.cov * ndtr(-found.beta) / np.exp(wb.log_phi(found.beta))
+        beta[cases] += (1 - trust[cases]) * (found.beta - beta[cases])
+        error[cases] += (1 - trust[cases]) * (its_error - error[cases])
+        for message, some in found.cases_by_warning().items():
+            undefined[cases[some]] |= "undefined" in message
+    return Answer(beta[None], error, undefined)
 
 
 def by_conditioning(

@@ -17,11 +17,8 @@ from .rows import groups
 # times, (times, points, cases).
 Conditional = Callable[[Array, Array], Array]
 
-_SHIFTS = 8
+SHIFTS = 8  # copies of the lattice, each shifted at random; their scatter is the error
 _POINTS_AT_ONCE = 2**14
-# As the error rises through this range of its aim, the estimate from twice the points takes over.
-# A plain stopping rule would make the result jump with the parameters.
-_HANDOVER = (0.8, 1.1)
 
 
 class Effort(NamedTuple):
@@ -59,25 +56,33 @@ def integrate(conditional: Conditional, centres: Array, spans: int, effort: Effo
     return integral
 
 
+def onward_share(need: Array) -> Array:
+    """The weight left to further points, from the error as a multiple of its aim.
+
+    A plain stopping rule would make the result jump with the parameters.
+    """
+    return floats(np.interp(need, (0.7, 1.1), (0, 1)))
+
+
 def _doubled(
     conditional: Conditional, centres: Array, cases: Array, spans: int, effort: Effort
 ) -> Integral:
     """With twice the points until beta's error meets its aim."""
-    sums, blend = np.zeros((spans + 1, _SHIFTS, len(cases))), np.zeros((spans + 1, len(cases)))
+    sums, blend = np.zeros((spans + 1, SHIFTS, len(cases))), np.zeros((spans + 1, len(cases)))
     going, left, fresh = np.arange(len(cases)), np.ones(len(cases)), range(effort.first)
     while going.size:
         for part, u, weights in _batches(centres[..., going], fresh):
             log_survival = conditional(u, cases[going[part]])
             chances = np.vstack([_first_failures(log_survival), np.exp(log_survival[-1:])])
-            by_shift = (chances * weights).reshape(spans + 1, _SHIFTS, -1, len(part))
+            by_shift = (chances * weights).reshape(spans + 1, SHIFTS, -1, len(part))
             sums[..., going[part]] += by_shift.sum(axis=2)
         failed, survived = sums[:-1, :, going], sums[-1][:, going]
         # Near pf = 1 the survivors hold the digits, so the weights are scaled to sum to one.
         frequent = failed.sum(axis=(0, 1)) > survived.sum(axis=0)
         failed /= np.where(frequent, failed.sum(axis=0) + survived, fresh.stop)
         pf = failed.sum(axis=0)
-        error = pf.std(axis=0, ddof=1) / _SHIFTS**0.5 / np.exp(wb.log_phi(ndtri(pf.mean(axis=0))))
-        onward = np.interp(np.nan_to_num(error / effort.aim), _HANDOVER, (0, 1))
+        error = pf.std(axis=0, ddof=1) / SHIFTS**0.5 / np.exp(wb.log_phi(ndtri(pf.mean(axis=0))))
+        onward = onward_share(np.nan_to_num(error / effort.aim))
         onward *= fresh.stop * centres.shape[1] < effort.most
         share = left[going] * (1 - onward)
         blend[:, going] += np.where(share > 0, share * np.vstack([failed.mean(axis=1), error]), 0)
@@ -106,7 +111,7 @@ def _by_count(centres: Array) -> Iterator[tuple[Array, Array]]:
 def _batches(centres: Array, indices: range) -> Iterator[tuple[Array, Array, Array]]:
     """Some of the cases with some of their points and weights, until all are done."""
     _, count, size = centres.shape
-    for some in wb.chunks(np.array(indices), _POINTS_AT_ONCE // (_SHIFTS * count)):
+    for some in wb.chunks(np.array(indices), _POINTS_AT_ONCE // (SHIFTS * count)):
         noise = _noise(len(centres), some)
         for part in wb.chunks(np.arange(size), _POINTS_AT_ONCE // (count * noise[0].size)):
             yield part, *_points(centres[..., part], noise)
@@ -114,7 +119,7 @@ def _batches(centres: Array, indices: range) -> Iterator[tuple[Array, Array, Arr
 
 def _noise(dimension: int, indices: Array) -> Array:
     """Evenly spread standard normal points, (variables, shifts, points)."""
-    shifts = np.random.default_rng(0).random((dimension, _SHIFTS, 1))
+    shifts = np.random.default_rng(0).random((dimension, SHIFTS, 1))
     primes = [n for n in range(2, 20 * dimension) if all(n % d for d in range(2, int(n**0.5) + 1))]
     steps = floats([(5**0.5 - 1) / 2, *np.sqrt(np.delete(primes, 2)[: dimension - 1])])
     return floats(ndtri(np.clip((steps[:, None, None] * indices + shifts) % 1, 1e-15, 1 - 1e-15)))

@@ -90,7 +90,9 @@ class Exact:
                 p.repetitions(some.period) > 1 if isinstance(p, wb.Pulses) else p.duration > 0
                 for p in some.processes.values()
             )
-            for cases in groups((in_time, random_and_fixed(some), linked(some.problem)), len(chunk)):
+            for cases in groups(
+                (in_time, random_and_fixed(some), linked(some.problem)), len(chunk)
+            ):
                 yield chunk[cases], some.take(cases)
 
     def _solutions(
@@ -106,9 +108,13 @@ class Exact:
             reducible = ~np.isnan(shares).any(axis=0)
         if (cases := np.flatnonzero(reducible)).size:
             some = lifetime.take(cases), wb.take(effect, cases), shares[:, cases]
-            parts.append((cases, by_reduction(*some, registry)))
+            answer = by_reduction(*some, registry)
+            parts.append((cases, answer))
+            reducible[cases] = np.isfinite(answer.beta[0])  # else no line met the limit state
         if (cases := np.flatnonzero(~reducible)).size:
-            times = (lifetime.period if ends is None else floats(ends)[:, None]) * np.ones((1, size))
+            times = (lifetime.period if ends is None else floats(ends)[:, None]) * np.ones(
+                (1, size)
+            )
             some = lifetime.take(cases), wb.take(effect, cases), times[:, cases]
             parts.append((cases, by_conditioning(*some, registry)))
         return _reported(Answer.assemble(size, parts), caveats)

@@ -1,0 +1,145 @@
+"""The probability of failure where the limit state is smooth and has one region of failure.
+
+This is line sampling in which a paraboloid carries nearly all of the probability, so that a few
+hundred lines serve. Further lines and points test the premise. Whatever they put in doubt is left
+to the solver `line`, which assumes nothing and takes many times as long.
+"""
+
+from __future__ import annotations
+
+import functools
+from typing import NamedTuple
+
+import numpy as np
+from scipy.special import ndtr, ndtri
+
+import workbench as wb
+from workbench import Array, dot, floats, norm
+
+from .paraboloid import Paraboloid, hasofer_lind_step
+from .quadrature import SHIFTS, onward_share
+
+_SMOOTH = {"", "+", "-", "*", "/", "**", "negative", "sqrt", "exp", "log"}
+_FIRST_PAIRS, _MOST_PAIRS = 16, 1024  # of opposite lines, for each shift of the lattice
+_RUNGS = np.linspace(0.4, 1, 6)  # where the outer lines lie, as shares of the reach
+_SMALLEST = 1e-23  # a probability that need not be known closely
+_VALUES_AT_ONCE = 2**17
+
+
+class Estimate(NamedTuple):
+    """Arrays by case."""
+
+    beta: Array
+    error: Array  # beta's standard error
+    trust: Array  # from 0 to 1: the weight that the estimate deserves against a general method's
+
+
+def estimate(problem: wb.Problem, rows: Array, aim: float) -> Estimate:
+    """For a problem that is random in the variables `rows`, with `aim` as beta's standard error."""
+    g = problem.limit_state
+    found = np.zeros((3, problem.size))
+    if isinstance(g, wb.Expression) and {step.operation for step in g.steps} <= _SMOOTH:
+        for cases in wb.chunks(np.arange(problem.size), _VALUES_AT_ONCE // problem.dimension**2):
+            found[:, cases] = _doubled(Paraboloid.fit(problem.take(cases), rows), rows, aim)
+    return Estimate(*found)
+
+
+def _doubled(fit: Paraboloid, rows: Array, aim: float) -> Estimate:
+    """With twice the lines until the error, and what the lines may have missed, meet the aim."""
+    size, dimension = fit.problem.size, fit.problem.dimension
+    every = wb.chunks(np.arange(size), _VALUES_AT_ONCE // (4 * len(_RUNGS) * dimension**2))
+    surveys = (_survey(fit.take(cases), rows) for cases in every)
+    excess, reached, left = (np.concatenate(a, axis=-1) for a in zip(*surveys, strict=True))
+    sums, blend = np.zeros((2, SHIFTS, size)), np.zeros((3, size))
+    going, pairs = np.flatnonzero(left > 0), range(_FIRST_PAIRS)
+    while going.size and pairs.stop <= _MOST_PAIRS:
+        lines = 2 * SHIFTS * pairs.stop
+        for cases in wb.chunks(going, _VALUES_AT_ONCE // (2 * SHIFTS * len(pairs) * dimension)):
+            sums[..., cases] += _tally(fit.take(cases), pairs)
+        hits, weights = sums[..., going]
+        p = hits.sum(axis=0) / weights.sum(axis=0)
+        scatter = (hits - p * weights).std(axis=0, ddof=1) / weights.mean(axis=0) / SHIFTS**0.5
+        missed = (excess[..., going] * np.exp(-lines * reached[..., going] / 3)).sum(axis=0)
+        density = np.exp(wb.log_phi(ndtri(np.maximum(p, _SMALLEST))))
+        error = np.hypot(scatter, missed.max(axis=0)) / density
+        onward = np.where(p > 0, onward_share(error / aim), 1)
+        share = left[going] * (1 - onward)
+        latest = np.array([-fit.rare[going] * ndtri(p), error, np.ones(len(p))])
+        blend[:, going] += np.where(share > 0, share * latest, 0)
+        left[going] *= onward
+        hopeless = ~(error < 2 * aim * _MOST_PAIRS / pairs.stop)
+        going, pairs = going[(onward > 0) & ~hopeless], range(pairs.stop, 2 * pairs.stop)
+    beta, error = np.nan_to_num(blend[:2] / blend[2])
+    return Estimate(beta, error, np.where(blend[2] > 1 - 1e-9, 1, blend[2]))
+
+
+def _tally(fit: Paraboloid, pairs: range) -> Array:
+    """The lines' weighted probabilities and their weights, summed by shift, (2, shifts, cases)."""
+    z, weight = _lines(len(fit.bending), pairs)
+    feet, beta = z.T @ fit.across, fit.beta
+    rise = dot(z[..., None], z.T @ fit.bending) / 2
+    ratio = fit.volume * np.exp((dot(z, z)[:, None] - dot(feet, feet)) / 2)
+    t = fit.crossing(feet, beta + rise, 3e-4 / np.minimum(weight[:, None], 1))
+    # What the paraboloid adds to Breitung's formula is known to second order, and so is its mean.
+    mean = np.trace(fit.bending) / 2
+    mean_square = mean**2 + (fit.bending**2).sum(axis=(0, 1)) / 2
+    loss = fit.volume * (np.exp(wb.log_phi(beta)) - beta * ndtr(-beta))
+    control = loss * (rise - mean + beta * (rise**2 - mean_square) / 2)
+    sums = np.array([ratio * ndtr(-t) + control, np.ones(t.shape)]) * weight[:, None]
+    return floats(sums.reshape(2, SHIFTS, -1, len(beta)).sum(axis=2))
+
+
+def _width(dimension: int) -> float:
+    """The lines' std: wider than the paraboloid asks, in case the surface bends back further out."""
+    return float(np.sqrt(1 + 2.5 / max(dimension, 1)))
+
+
+@functools.lru_cache(maxsize=32)
+def _lines(dimension: int, pairs: range) -> tuple[Array, Array]:
+    """Pairs of opposite points z, shift after shift, and the weights that undo their width."""
+    shifts = np.random.default_rng(0).random((dimension, SHIFTS, 1))
+    cube = (wb.lattice(dimension, np.array(pairs))[:, None] + shifts) % 1
+    cube[:1] /= 2  # the opposite points fill the other half
+    width = _width(dimension)
+    z = width * ndtri(np.concatenate([cube, 1 - cube], axis=2))
+    z = z.reshape(dimension, 2 * SHIFTS * len(pairs))
+    return z, np.exp(dot(z, z) * (width**-2 - 1) / 2) * width**dimension
+
+
+def _survey(fit: Paraboloid, rows: Array) -> tuple[Array, Array, Array]:
+    """Rows of lines that lead outward, along each variable and toward any rival design point.
+
+    This gives the probability near each beyond the paraboloid's and the share of the sampled lines
+    that get so far out, both (rungs, rows, cases), and the trust that each line crosses only once.
+    """
+    problem, axis = fit.problem, fit.axis[:, None]
+    reach = np.sqrt(np.minimum(fit.beta, 10) ** 2 + 16)  # beyond it lies 0.1 % of the probability
+    ends = np.eye(problem.dimension)[:, rows, None] * reach
+    ends = np.hstack([ends, -ends])
+    rivals = ends + hasofer_lind_step(problem, ends)
+    rivals += hasofer_lind_step(problem, rivals)
+    outward = np.hstack([ends, rivals])
+    outward -= axis * dot(axis, outward)
+    outward /= np.maximum(norm(outward), 0.1)
+    feet = outward[:, None] * (_RUNGS[:, None, None] * reach)
+    z = np.einsum("ijc,irkc->jrkc", fit.to_z, feet, optimize=True)
+    squares, z_squares = dot(feet, feet), dot(z, z)
+    feet = feet.reshape(problem.dimension, -1, problem.size)
+    t = fit.crossing(feet, fit.beta + 0 * feet[0], floats(0.1))
+    excess = ndtr(-t).reshape(squares.shape) * np.exp(-squares / 2)
+    excess -= ndtr(-fit.beta) * np.exp(-z_squares / 2)
+    spacing = (_RUNGS[1] - _RUNGS[0]) * reach / np.sqrt(2 * np.pi)
+    reached = ndtr(-np.sqrt(z_squares) / _width(len(z)))
+    return np.maximum(excess, 0) * spacing, reached, _crosses_once(fit, feet, t, reach)
+
+
+def _crosses_once(fit: Paraboloid, feet: Array, t: Array, reach: Array) -> Array:
+    """1 if points before the crossings are outside the event and those behind them inside it."""
+    along = np.sqrt(np.maximum(reach**2 - dot(feet, feet), 0))
+    along *= np.cos(2.4 * np.arange(len(t)))[:, None]  # spread over the chord, most near its ends
+    middle = np.linspace(-1, 1, 33)[:, None] * reach
+    u = np.hstack([feet + along * fit.axis[:, None], middle * fit.axis[:, None]])
+    ahead = np.vstack([t - along, fit.beta - middle])
+    margin = fit.margin(u)
+    wrong = np.where(margin * ahead >= 0, 0, np.abs(ahead) + 0 * margin)
+    return floats(np.nan_to_num(np.interp(wrong.max(axis=0), (0.2, 0.4), (1, 0))))
