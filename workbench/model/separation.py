@@ -111,7 +111,7 @@ class Separation:
         if len(sums) < len(arguments):
             return None
         if operation in ("+", "-"):
-            return self._joined(operation, *sums)
+            return self._joined(operation, sums[0], sums[1])
         if operation == "where" and free[0]:
             return self._joined(operation, sums[1], sums[2], arguments[0])
         if operation == "negative" or (operation in ("*", "/") and free[1]):

@@ -22,7 +22,7 @@ _POINTS_AT_ONCE = 2**14
 
 
 class Effort(NamedTuple):
-    """The first and the greatest number of points for each shift, and the error to reach in beta."""
+    """The first and the greatest number of points for each shift, and the aim for beta's error."""
 
     first: int
     most: int
@@ -99,7 +99,7 @@ def _first_failures(log_survival: Array) -> Array:
 
 def _by_count(centres: Array) -> Iterator[tuple[Array, Array]]:
     """The cases that have equally many centres apart from each other, and those centres."""
-    kept = np.isfinite(centres).all(axis=0)
+    kept = np.isfinite(centres.sum(axis=0))
     for place in range(1, len(kept)):
         near = norm(centres[:, :place] - centres[:, place, None]) <= 1
         kept[place] &= ~(near & kept[:place]).any(axis=0)

@@ -105,7 +105,7 @@ class Exact:
         parts = []
         if ends is None and not lifetime.ages and random_and_fixed(lifetime).any():
             shares = steady_shares(lifetime, effect)
-            reducible = ~np.isnan(shares).any(axis=0)
+            reducible[:] = ~np.isnan(shares).any(axis=0)
         if (cases := np.flatnonzero(reducible)).size:
             some = lifetime.take(cases), wb.take(effect, cases), shares[:, cases]
             answer = by_reduction(*some, registry)
@@ -161,7 +161,7 @@ def _require_plain_processes(lifetime: wb.Lifetime) -> None:
 def _uneven(lifetime: wb.Lifetime) -> Caveat:
     intervals = intervals_of(lifetime)
     return (
-        ~is_whole(intervals[1:] / intervals[:-1]).all(axis=0),
+        np.asarray(~is_whole(intervals[1:] / intervals[:-1]).all(axis=0)),
         "The intervals do not divide each other; the rule assumed nested pulses with "
         "fractional numbers of repetitions. The rule `simulation` needs no such assumption.",
     )

@@ -90,7 +90,7 @@ def _tally(fit: Paraboloid, pairs: range) -> Array:
 
 
 def _width(dimension: int) -> float:
-    """The lines' std: wider than the paraboloid asks, in case the surface bends back further out."""
+    """The lines' std: wider than the paraboloid asks, in case the surface bends back outside."""
     return float(np.sqrt(1 + 2.5 / max(dimension, 1)))
 
 
