@@ -72,18 +72,10 @@ class Linearisation:
         return np.where(found.settled, found.u, np.nan)
 
     def nearest_safe(self, system: wb.System) -> Array:
-        """For a system that fails at the origin: where the safest mode of each cut set holds."""
-        nearest, places = np.array(self.modes.nearest), {n: i for i, n in enumerate(system.modes)}
-        betas = self.modes.planes.betas[nearest]
-        if system.at_least:
-            holding = np.argsort(betas, axis=0)[system.at_least - 1 :]
-        else:
-            chosen, cases = np.zeros(betas.shape, dtype=bool), np.arange(betas.shape[1])
-            for cut in system.cut_sets:
-                members = np.array([places[name] for name in cut])
-                chosen[members[betas[members].argmax(axis=0)], cases] = True
-            holding = np.argsort(~chosen, axis=0, kind="stable")[: chosen.sum(axis=0).max()]
-            holding = np.where(chosen[holding, cases], holding, holding[0])
+        """For a system that fails at the origin: where the modes of its likeliest path set hold."""
+        nearest = np.array(self.modes.nearest)
+        order = np.argsort(self.modes.planes.betas[nearest], axis=0)
+        holding = order[system.at_least - 1 :] if system.at_least else _path_set(system, order)
         found = self._corners(nearest[holding][None], -1)
         return np.where(found.settled, found.u, np.nan)[:, 0]
 
@@ -120,6 +112,21 @@ class Linearisation:
                 u[:, place, repeated] = np.nan
                 found.planes.betas[place, :, repeated] = np.inf
         return np.isfinite(u[0])
+
+
+def _path_set(system: wb.System, order: Array) -> Array:
+    """The modes that must hold once as many as can are given up, in `order` (modes, cases).
+
+    A case that needs fewer than the others repeats its first.
+    """
+    member = np.array([[name in cut for name in system.modes] for cut in map(set, system.cut_sets)])
+    left, cases = member.sum(axis=1)[:, None], np.arange(order.shape[1])
+    needed = np.zeros(order.shape, dtype=bool)
+    for mode in order:
+        needed[mode, cases] = (member[:, mode] & (left == 1)).any(axis=0)
+        left = left - (member[:, mode] & ~needed[mode, cases])
+    holding = np.argsort(~needed, axis=0, kind="stable")[: needed.sum(axis=0).max()]
+    return np.where(needed[holding, cases], holding, holding[0])
 
 
 def as_points(u: Array, side: Array) -> Points:

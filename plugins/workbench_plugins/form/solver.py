@@ -48,20 +48,17 @@ class Form(Searching):
 
     def solve(self, problem: wb.Problem, registry: wb.Registry) -> wb.Solution:
         """The Hasofer–Lind index and design point. A system is taken as one limit state."""
-        g = problem.limit_state
-        if isinstance(g, wb.System) and len(g.modes) > MANY_MODES:
-            return self._by_modes(problem, g, lambda system, whole: whole)
+        if _has_many_modes(problem) and not self.iterations:
+            return self._by_modes(problem, self._nearest_of)
         return self._search(problem)[0]
 
-    @np.errstate(all="ignore")
     def solve_system(self, problem: wb.Problem, registry: wb.Registry) -> wb.Solution:
         """The first-order probability of a problem whose limit state is a `System`.
 
         alpha and the design point are those of the nearest failure point, and `other_points` holds
         the other joint design points. They are given even where the cut sets are too many for beta.
         """
-        system = cast(wb.System, problem.limit_state)
-        return self._by_modes(problem, system, LinearisedSystem.probability)
+        return self._by_modes(problem, self._probability_of)
 
     @np.errstate(all="ignore")
     def combine(
@@ -70,25 +67,32 @@ class Form(Searching):
         """`whole` with the probability of the modes' planes, at `normal` and `other_points`."""
         return first_order_system(whole, modes, cut_sets)
 
+    @np.errstate(all="ignore")
     def _by_modes(
-        self,
-        problem: wb.Problem,
-        system: wb.System,
-        answer: Callable[[LinearisedSystem, wb.Solution], wb.Solution],
+        self, problem: wb.Problem, answer: Callable[[LinearisedSystem], wb.Solution]
     ) -> wb.Solution:
-        """Solve the modes and the cut sets, and hand `answer` their nearest failure point too."""
-        untraced = attrs.evolve(self, iterations=False)
-
-        def solved(part: wb.Problem) -> wb.Solution:
-            linearised = LinearisedSystem(part, system, untraced._search, self.max_iterations)
-            if len(system.modes) <= MANY_MODES:
-                return answer(linearised, self._search(part, linearised.points)[0])
-            return answer(linearised, _unscouted(part, linearised.points))
-
-        # Every design point counts, not only the one near a start.
-        problem = problem.replace(start=None)
-        parts = ((cases, solved(problem.take(cases))) for cases in in_batches(problem, system))
+        """Solve a system's modes and cut sets, and `answer` from them, batch by batch."""
+        system = cast(wb.System, problem.limit_state)
+        solve, steps = attrs.evolve(self, iterations=False)._search, self.max_iterations
+        problem = problem.replace(start=None)  # every design point counts, not only the one near it
+        parts = (
+            (cases, answer(LinearisedSystem(problem.take(cases), system, solve, steps)))
+            for cases in in_batches(problem, system)
+        )
         return wb.Solution.assemble(problem.size, parts)
+
+    def _nearest_of(self, system: LinearisedSystem) -> wb.Solution:
+        solution = _at_nearest(system.problem, system.points)
+        (cases,) = system.doubtful.nonzero()
+        if not cases.size:
+            return solution
+        searched, _ = self._search(system.problem.take(cases), system.points.take(cases))
+        return solution.updated(cases, searched)
+
+    def _probability_of(self, system: LinearisedSystem) -> wb.Solution:
+        if self.iterations or not _has_many_modes(system.problem):
+            return system.probability(self._search(system.problem, system.points)[0])
+        return system.probability(_at_nearest(system.problem, system.points))
 
     def _search(
         self, problem: wb.Problem, known: Points | None = None
@@ -157,6 +161,11 @@ class Form(Searching):
         return findings
 
 
+def _has_many_modes(problem: wb.Problem) -> bool:
+    g = problem.limit_state
+    return isinstance(g, wb.System) and len(g.modes) > MANY_MODES
+
+
 def _at_origin(problem: wb.Problem, origin: Array) -> tuple[Array, Array | None]:
     """g, and its gradient where that is wanted and comes free."""
     if problem.exact_gradient and problem.start is None:
@@ -203,14 +212,6 @@ def _judged(terrain: Terrain, findings: Findings, search: Search, undefined: Arr
         where = one_sided & (terrain.side == side)
         solution = solution.withheld(where, message.format(f"{FARTHEST:g}"))
     return attrs.evolve(solution, beta=np.where(one_sided, terrain.side * np.inf, solution.beta))
-
-
-def _unscouted(problem: wb.Problem, points: Points) -> wb.Solution:
-    """The solution of a large system, from the design points of its cut sets alone."""
-    return _at_nearest(problem, points).withheld(
-        np.isnan(points.beta[0]),
-        "FORM found no design point of the system's cut sets. Try solver `auto`.",
-    )
 
 
 def _rivals(points: Points) -> Array:

@@ -28,6 +28,14 @@ _INCOMPLETE = (
     "The modes of a cut set have too many design points to try them in every combination, so pf "
     "may be too low. Solver `auto` gives pf."
 )
+_UNSETTLED = (
+    "FORM did not converge on the joint design point of a cut set, and took the planes at its "
+    "modes' separate design points, so pf is rough. Solver `auto` gives pf."
+)
+_MISSED = (
+    "The modes' tangent planes miss the system's nearest failure point, so pf is too low. "
+    "Solver `auto` gives pf."
+)
 
 
 def first_order_system(
@@ -51,11 +59,12 @@ class LinearisedSystem:
     def __init__(
         self, problem: wb.Problem, system: wb.System, solve: Solve, max_iterations: int
     ) -> None:
+        self.problem, self._system = problem, system
         parts = subspaces(problem, system.modes.values())
-        self._problem, self._system = problem, system
         self._solutions = {n: _solved(p, solve) for n, p in zip(system.modes, parts, strict=True)}
         self._linearisation = Linearisation(parts, Modes.of(self._solutions), max_iterations)
         self._regions: Regions | None = None
+        self._complete = True
         if cut_sets := _listed(system):
             cuts, self._complete = self._linearisation.modes.pairings(cut_sets)
             self._regions = self._linearisation.regions(cuts)
@@ -63,7 +72,7 @@ class LinearisedSystem:
     @functools.cached_property
     def points(self) -> Points:
         """The design points of the system as one limit state, as far as the planes show them."""
-        problem, regions = self._problem, self._regions
+        problem, regions = self.problem, self._regions
         if regions:
             u = np.where(regions.settled, regions.u, np.nan)
         else:
@@ -75,13 +84,23 @@ class LinearisedSystem:
         u = np.concatenate([safe[:, None], np.where(failed, np.nan, u)], axis=1)
         return as_points(u, np.where(failed, -1.0, 1.0))
 
+    @property
+    def doubtful(self) -> Array:
+        """The cases in which a nearer point than the first of `points` may have been missed."""
+        radius = self.points.radius[0]
+        doubtful = np.isinf(radius)
+        for mode in self._solutions.values():
+            doubtful |= mode.warnings.astype(bool) & ~np.isinf(mode.beta) & ~(mode.beta > radius)
+        if self._regions:
+            doubtful |= (~self._regions.settled & (norm(self._regions.u) < radius)).any(axis=0)
+        return doubtful
+
     def probability(self, whole: wb.Solution) -> wb.Solution:
         """`whole` is the solution of the system as one limit state; it lends its design point."""
         regions, system = self._regions, self._system
-        if len(self.points.beta) > 1:
-            whole = attrs.evolve(whole, other_points=self._others(whole))
+        whole = attrs.evolve(whole, other_points=self._others(whole))
         if regions is None:
-            blank = wb.per_case((), self._problem.size)
+            blank = wb.per_case((), self.problem.size)
             solution = attrs.evolve(whole, beta=np.nan * whole.beta, warnings=blank)
             return solution.with_details(beta_hasofer_lind=whole.beta).warn(
                 True,
@@ -89,31 +108,27 @@ class LinearisedSystem:
                 "sets for FORM to give its probability. Use the solver `auto`.",
             )
         # The separate planes of modes that never fail together may still meet.
-        betas = np.where(
-            (whole.beta == np.inf) & ~regions.settled.all(axis=0), np.inf, regions.planes.betas
-        )
-        planes = attrs.evolve(regions.planes, betas=betas)
+        unreal = (whole.beta == np.inf) & ~regions.settled.all(axis=0)
+        planes = attrs.evolve(regions.planes, betas=np.where(unreal, np.inf, regions.planes.betas))
         solution = _reported(whole, self._solutions, planes, regions.cuts)
         answered, radii = np.isfinite(solution.beta), np.fmin(norm(regions.u), np.inf)
         nearest = radii.min(axis=0, initial=np.inf)
         unsettled = (~regions.settled & (radii < nearest + NEAR)).any(axis=0)
-        solution = solution.warn(answered & (not self._complete), _INCOMPLETE).warn(
-            answered & unsettled,
-            "FORM did not converge on the joint design point of a cut set, and took the planes at "
-            "its modes' separate design points, so pf is rough. Solver `auto` gives pf.",
-        )
-        return solution.warn(
-            answered & ~unsettled & (whole.beta > 0) & (whole.beta < nearest - 0.05),
-            "The modes' tangent planes miss the system's nearest failure point, so pf is too low. "
-            "Solver `auto` gives pf.",
+        missed = ~unsettled & (whole.beta > 0) & (whole.beta < nearest - 0.05)
+        return (
+            solution.warn(answered & (not self._complete), _INCOMPLETE)
+            .warn(answered & unsettled, _UNSETTLED)
+            .warn(answered & missed, _MISSED)
         )
 
-    def _others(self, whole: wb.Solution) -> Array:
+    def _others(self, whole: wb.Solution) -> Array | None:
         """All design points but the one that `whole` reports, however far out they are."""
-        known = [self.points.u, *([] if whole.other_points is None else [whole.other_points])]
-        nearest = self.points.u[:, 0] if whole.u is None else whole.u
-        u = np.concatenate([nearest[:, None], *known], axis=1)
-        return as_points(u, np.ones(1)).u[:, 1:]
+        if whole.u is None:
+            return None
+        near = [] if whole.other_points is None else [whole.other_points]
+        u = np.concatenate([whole.u[:, None], self.points.u, *near], axis=1)
+        others = as_points(u, np.ones(1)).u[:, 1:]
+        return others if others.size else None
 
 
 def _listed(system: wb.System) -> CutSets:
