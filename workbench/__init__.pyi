@@ -35,7 +35,12 @@ from .errors import (
 from .executing import running_executor as running_executor
 from .hookspecs import Entry as Entry, hookimpl as hookimpl
 from .lattice import lattice as lattice
-from .model.derived import Constant as Constant, maximum as maximum, pulse_of as pulse_of
+from .model.derived import (
+    Constant as Constant,
+    Intermittent as Intermittent,
+    maximum as maximum,
+    pulse_of as pulse_of,
+)
 from .model.distribution import Distribution as Distribution, Family as Family
 from .model.exposure import Exposure as Exposure, Spell as Spell
 from .model.expression import Expression as Expression

@@ -72,7 +72,9 @@ class Directional(Aimed):
         def along(radius: Array, cases: Array) -> Array:
             return event.margin(radius * rays[..., cases], cases)
 
-        start = np.sqrt(dot(centre, centre) + dimension)
+        # The first try is where the ray meets the tangent plane at its centre.
+        reach = norm(centre)
+        start = np.where(reach > 0, reach**2 / np.maximum(dot(centre, rays), reach / 2), 4.0)
         slope = np.full(len(every), np.nan)
         radius = crossing(along, start, slope, 0.0, np.full(len(every), FARTHEST + dimension**0.5))
         tail = special.gammaincc(dimension / 2, radius**2 / 2)

@@ -102,11 +102,17 @@ class LineEstimator:
     seed: int
     round: int = 0  # each pilot run has random numbers of its own
 
-    def probability(self, effort: Effort) -> Probability:
+    def probability(self, effort: Effort, wanted: Array | None = None) -> Probability:
+        """In all cases, or in the `wanted` ones and else zero."""
         size, partition = self.event.problem.size, self._partition
         case = np.concatenate([self.regions.case, np.arange(size)])
         share = np.concatenate([partition.share, partition.empty])
-        return summed(self._tally, case, share, size, effort)
+        parts = np.arange(len(case)) if wanted is None else np.flatnonzero(wanted[case])
+
+        def tally(some: Array, samples: range) -> Array:
+            return self._tally(parts[some], samples)
+
+        return summed(tally, case[parts], share[parts], size, effort)
 
     def adapted(self) -> LineEstimator:
         """After a pilot run, with each region moved to its centre of mass and weighed anew."""
