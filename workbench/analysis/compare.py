@@ -154,6 +154,7 @@ class Comparison(Outcome, Mapping[str, Result]):
             "beta_mean": mean,
             "beta_least": beta[worst],
             "beta_greatest": beta.max(),
+            "beta_generalised_mean": shares @ np.ravel(result.beta_generalised),
             "worst_case": self.model.cases.describe(worst),
             "parameter": self.model.design.parameter,
             "parameter_mean": shares

@@ -52,7 +52,18 @@ class Result(Outcome):
         return self._shaped(ndtr(-self._beta))
 
     @property
+    def beta_first_order(self) -> Any:
+        """FORM's index, to which `alpha` and `design_point` belong; NaN where there is none."""
+        return self._shaped(self._index("beta_first_order"))
+
+    @property
+    def beta_generalised(self) -> Any:
+        """−Φ⁻¹ of the true pf; NaN where that was not found or not tried."""
+        return self._shaped(self._index("beta_generalised"))
+
+    @property
     def beta_annual(self) -> Any:
+        """beta converted to one year as if the years were independent, which often flatters it."""
         return self._shaped(convert_beta(self._beta, self._period, 1.0))
 
     @property
@@ -130,6 +141,8 @@ class Result(Outcome):
             "parameters": self._parameters,
             "period": self._period,
             "beta": self._beta,
+            "beta_first_order": self._index("beta_first_order"),
+            "beta_generalised": self._index("beta_generalised"),
         }
         code = {"code": self.code} if self.code else {}
         for cases in chunks(np.arange(len(self._calls)), _ROWS_AT_ONCE):
@@ -142,6 +155,7 @@ class Result(Outcome):
                 "label": self.model.cases.labels(cases),
                 **given,
                 "beta_annual": convert_beta(beta, given["period"], 1.0) if self.code else None,
+                "beta_annual_is_converted": given["period"] != 1 if self.code else None,
                 "pf": ndtr(-beta),
                 "cov": solution.cov,
                 "converged": ~np.isnan(beta),
@@ -167,6 +181,9 @@ class Result(Outcome):
     @property
     def _period(self) -> Array:
         return np.broadcast_to(self.model.period.evaluate(self._parameters), self._calls.shape)
+
+    def _index(self, key: str) -> Array:
+        return self._solution.details.get(key, np.broadcast_to(np.nan, self._calls.shape))
 
     def _by_variable(self, array: Array | None) -> dict[str, Array]:
         return {} if array is None else dict(zip(self.model.variables, array, strict=True))

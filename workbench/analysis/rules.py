@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 
+from workbench.analysis.generalised import REFERENCES
 from workbench.analysis.result import Result
 from workbench.analysis.solve import DEFAULT_SOLVER, solve
 from workbench.errors import InputError, unknown
@@ -14,8 +15,6 @@ from workbench.model.model import Model, checked_model
 from workbench.present.outcome import Study
 from workbench.present.page import Page, number
 from workbench.present.tables import MOST_ROWS, over_period
-
-REFERENCES = ("exact", "simulation")  # the first that answers without assumptions is the best
 
 
 @takes_executor

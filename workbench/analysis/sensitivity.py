@@ -35,7 +35,9 @@ def explained(
     of_code: Characteristics | None,
 ) -> Solution:
     """The solution with `sensitivities` and `partial_factors` among its details."""
-    if solution.cov is not None:
+    # The rule `auto` keeps its random numbers, so that its beta is smooth.
+    smooth = solution.details.get("pf_method", np.array(None)).astype(bool)
+    if solution.cov is not None and np.any(np.isfinite(solution.cov) & ~smooth):
         raise InputError("sensitivities of a sampled beta would be noise; use `form` or `sorm`.")
     model, trial = analysis.model, analysis.unchecked()
     values = model.values(cases, fixed)

@@ -10,6 +10,7 @@ from typing import Any
 import attrs
 import numpy as np
 
+from workbench.analysis.generalised import REFERENCES, TRUE_RULE, Check
 from workbench.analysis.method import Method, name_of
 from workbench.analysis.result import Result, case_columns
 from workbench.analysis.sensitivity import Characteristics, explained
@@ -17,6 +18,7 @@ from workbench.arrays import Array, chunks
 from workbench.discovery import installed_plugins
 from workbench.errors import InputError, located
 from workbench.executing import takes_executor
+from workbench.model.function import time_functions
 from workbench.model.model import Model, checked_model
 from workbench.problem import Lifetime
 from workbench.progress import counted, progress_bar
@@ -24,7 +26,8 @@ from workbench.protocols import Executor, Rule, Solver
 from workbench.solution import Solution
 
 DEFAULT_SOLVER = "form"
-DEFAULT_RULE = "rackwitz-fiessler"
+CLASSICAL_RULE = "rackwitz-fiessler"
+_TRUE_SOLVER = "auto"
 _TASKS_PER_CHUNK = 12
 _VALUES_PER_TASK = 40_000  # cases times variables; small enough to stay in the processor's cache
 
@@ -40,10 +43,23 @@ def solve(
 ) -> Result:
     """The reliability of every case. Options go to the solver or the rule that has them.
 
+    With neither named, beta is FORM's index, or for several loads in time or ageing, that of the
+    true probability (the rule `auto`). The solver `auto` gives the latter for any model. Any other
+    solver runs under `rackwitz-fiessler`, and a rule takes `form`.
+
     `sensitivities=True` adds beta's derivatives and the partial factors to the result's details.
     """
     analysis = Analysis(checked_model(model, period), solver, rule, options)
     return analysis.result(analysis.gathered(analysis.answer))
+
+
+def default_rule(model: Model, solver: str | Solver | None) -> str:
+    """The rule `auto` where a classical one could miss the probability that the caller wants."""
+    if solver is not None and name_of(solver) != _TRUE_SOLVER:
+        return CLASSICAL_RULE
+    loads = [name for name in model.loads_in_time() if name in model.limit_state.names]
+    wanted = model.ages or len(loads) > (solver is None)
+    return TRUE_RULE if wanted and model.registry.provides("rule", TRUE_RULE) else CLASSICAL_RULE
 
 
 class Analysis:
@@ -56,12 +72,14 @@ class Analysis:
         rule: str | Rule | None,
         options: Mapping[str, Any],
     ) -> None:
-        solver, rule = solver or DEFAULT_SOLVER, rule or DEFAULT_RULE
+        rule = default_rule(model, solver) if rule is None else rule
+        solver = DEFAULT_SOLVER if solver is None else solver
         self.model = model
         self.registry = model.registry.branch()
         self.method = Method.chosen(solver, rule, self.registry, options)
         self.solver_name, self.rule_name = name_of(solver), name_of(rule)
         self.calls = np.zeros(model.cases.size, dtype=int)
+        self._seed = options.get("seed", 0)
         executor: Executor | None = options.get("executor")
         self._executor = executor if executor and executor.workers > 1 else None
         self._asked = tuple(name for name, value in options.items() if value is True)
@@ -71,19 +89,22 @@ class Analysis:
 
     def unchecked(self) -> Analysis:
         """For trial values whose warnings nobody reads."""
-        return self._with_solver("unchecked")
+        return self._variant("unchecked")
 
     def hasty(self) -> Analysis:
         """For a first guess that a full analysis confirms."""
-        return self._with_solver("hasty")
+        return self._variant("hasty")
 
-    def _with_solver(self, variant: str) -> Analysis:
-        """The very same analysis where the solver has no such variant, or is it already."""
-        solver = getattr(self.method.solver, variant, lambda: self.method.solver)()
-        if solver == self.method.solver:
+    def _variant(self, variant: str) -> Analysis:
+        """The very same analysis where solver and rule have no such variant, or are it already."""
+        own: tuple[Any, Any] = (self.method.solver, self.method.rule)
+        solver, rule = (
+            getattr(part, variant)() if hasattr(part, variant) else part for part in own
+        )
+        if (solver, rule) == own:
             return self
         trial = copy.copy(self)
-        trial.method = attrs.evolve(self.method, solver=solver)
+        trial.method = attrs.evolve(self.method, solver=solver, rule=rule)
         return trial
 
     def chunks(self) -> list[Array]:
@@ -107,6 +128,7 @@ class Analysis:
     def solve_lifetime(self, lifetime: Lifetime) -> tuple[Solution, Array]:
         """Several tasks are spread over the executor; a single one spreads its own calls."""
         size, dimension = lifetime.problem.size, lifetime.problem.dimension
+        time_functions(lifetime.problem)
         most = getattr(self.method.rule, "cases_at_once", max(_VALUES_PER_TASK // dimension, 1))
         at_once = math.ceil(size / math.ceil(size / most)) if size else 1  # of one size
         pieces = list(chunks(np.arange(size), at_once))
@@ -133,7 +155,12 @@ class Analysis:
         of_code: Characteristics | None = None,
     ) -> Solution:
         """The solution to report, as against one for a trial value."""
-        solution = self.solve(cases, fixed)
+        lifetime = self.model.lifetime(cases, fixed)
+        solution, calls = self.solve_lifetime(lifetime)
+        check = Check(self.method, self.rule_name in REFERENCES, self.model.cases.size, self._seed)
+        with located(source=self.model.source):
+            solution, more = check.applied(solution, lifetime, first_year=of_code is not None)
+        np.add.at(self.calls, cases, calls + more)
         if self._sensitivities:
             solution = explained(self, cases, fixed or {}, solution, of_code)
         return solution._without_points()

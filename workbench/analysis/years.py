@@ -9,7 +9,8 @@ import attrs
 import numpy as np
 from scipy.special import ndtr, ndtri
 
-from workbench.analysis.rules import REFERENCES
+from workbench.analysis.generalised import REFERENCES, TRUE_RULE
+from workbench.analysis.method import name_of
 from workbench.analysis.solve import DEFAULT_SOLVER, Analysis
 from workbench.arrays import Array
 from workbench.errors import InputError, located
@@ -40,7 +41,8 @@ def year_by_year(
 ) -> Years:
     """The cumulative and annual beta to the end of the period, and when each passes its target.
 
-    Without a `rule`, it is `exact` where that needs no assumption, and else `simulation`.
+    Without a `rule`, or under `auto`, it is `exact` where that needs no assumption, and else
+    `simulation`.
     """
     model = checked_model(model, period)
     periods = np.unique(model.periods())
@@ -50,7 +52,8 @@ def year_by_year(
         given = {"beta": model.design.beta if beta is None else beta, "beta_annual": annual_beta}
         targets = {key: read_number(value) for key, value in given.items() if value is not None}
     ends = np.append(np.arange(1, periods[0]), periods[0])
-    if rule is None:
+    if rule is None or name_of(rule) == TRUE_RULE:
+        rule = None
         try:
             exact = year_by_year(model, beta, annual_beta, rule=REFERENCES[0], **options)
             if not exact.assumed:

@@ -13,8 +13,10 @@ from workbench.errors import InputError, located
 Command = Callable[..., Any]
 _OWN_FLAGS = {"model", "solver", "rule", "period", "beta", "code", "codes"}
 _OPTIONS = {
-    "solver": click.option("--solver", metavar="NAME", help="Default: form."),
-    "rule": click.option("--rule", metavar="NAME", help="For loads in time."),
+    "solver": click.option(
+        "--solver", metavar="NAME", help="Default: form; auto gives the true pf."
+    ),
+    "rule": click.option("--rule", metavar="NAME", help="For loads in time. Default: auto."),
     "period": click.option("--period", metavar="YEARS", help="In place of the model's."),
     "set": click.option(
         "--set", "settings", multiple=True, metavar="NAME=VALUE", help="Set a parameter."

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import itertools
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -39,6 +39,10 @@ def comparison_page(comparison: Comparison) -> Page:
         "beta\nmean" if swept else "beta": _column(summary, "beta_mean", ".2f"),
         "beta\nleast": _column(summary, "beta_least", ".2f") if swept else None,
         "beta\ngreatest": _column(summary, "beta_greatest", ".2f") if swept else None,
+        f"generalised\nbeta{' mean' * swept}": _column(summary, "beta_generalised_mean", ".2f")
+        if any(map(_has_other_index, comparison.values()))
+        and any(row["beta_generalised_mean"] is not None for row in summary)
+        else None,
         "target\n(annual)": [_target(row) for row in summary],
         f"required\n{'mean ' * swept}{summary[0]['parameter']}": _column(
             summary, "parameter_mean", "#.4g"
@@ -46,6 +50,7 @@ def comparison_page(comparison: Comparison) -> Page:
     }
     shown = {title: cells for title, cells in columns.items() if cells is not None}
     page.table(list(shown), zip(*shown.values(), strict=True), text_columns=1 + swept)
+    page.lines(_methods(comparison.values()))
     doubtful = [row for row in summary if row["unconfirmed"]]
     if doubtful:
         page.lines(
@@ -73,13 +78,30 @@ def _opened(result: Result, lead: str) -> Page:
     parts = [
         f"{model.cases.size} cases" * (model.cases.size > 1),
         f"beta over {over_period(model)}",
-        f"solver {result.solver}" * bool(result.solver),
+        f"solver {result.solver}"
+        * bool(result.solver and "pf_method" not in result._solution.details),
         f"rule {result.rule}" * bool(in_time),
     ]
     lines = [model.title, lead + ", ".join(filter(None, parts))]
     if model.existing.variables or model.existing.margins:
         lines.append("This is the structure as planned; `assess` applies [existing].")
     return Page().lines(lines)
+
+
+def _has_other_index(result: Result) -> bool:
+    """Whether a generalised index is known that is not simply beta."""
+    generalised = result.beta_generalised
+    return bool(np.any(np.isfinite(generalised) & (generalised != result.beta)))
+
+
+def _methods(results: Iterable[Result]) -> list[str]:
+    """How the rule `auto` found pf in a sweep, and how exact it is at worst."""
+    details = [r._solution.details for r in results if "pf_method" in r._solution.details]
+    methods = dict.fromkeys(method for own in details for method in own["pf_method"] if method)
+    errors = [np.fmax.reduce(own.get("beta_standard_error", [0]), initial=0) for own in details]
+    error = max([1e-3, *errors])
+    exactness = f"; the standard error of beta is {error:.3f} at most" * any(errors)
+    return [f"pf is by {' or '.join(methods)}{exactness}."] * bool(methods)
 
 
 def _column(rows: Sequence[Mapping[str, Any]], key: str, spec: str) -> list[str]:
@@ -98,7 +120,23 @@ def _add_case(page: Page, result: Result, row: Mapping[str, Any]) -> None:
     cov = f"   cov = {row['cov']:.1%}" if row.get("cov") is not None else ""
     answer = f"{design}beta = {number(row['beta'], '.4f')}   pf = {number(row['pf'], '.3e')}{cov}"
     page.lines([f"{answer if row['converged'] else 'No answer'}   ({row['calls']} calls)"], "bold")
+    page.lines(_other_indices(row))
     add_details(page, row, result.model.registry, result._asked)
+
+
+def _other_indices(row: Mapping[str, Any]) -> Iterator[str]:
+    if row["beta_generalised"] not in (None, row["beta"]):
+        yield f"The generalised beta, that of the true pf, is {row['beta_generalised']:.2f}."
+    if row.get("pf_method") and row["beta_first_order"] not in (None, row["beta"]):
+        index = f"{row['beta_first_order']:.4f}"
+        yield f"alpha and the design point belong to the first-order beta, which is {index}."
+    if row.get("beta_annual_is_converted") and row["beta_annual"] is not None:
+        true = row.get("beta_first_year")
+        yield (
+            f"Converted to one year as if the years were independent, beta is "
+            f"{row['beta_annual']:.3f}"
+            + ("." if true is None else f"; the first year's true beta is {true:.3f}.")
+        )
 
 
 def _add_sweep(page: Page, result: Result, rows: Sequence[Mapping[str, Any]]) -> None:
@@ -113,11 +151,18 @@ def _add_sweep(page: Page, result: Result, rows: Sequence[Mapping[str, Any]]) ->
         if key in rows[0]:
             heading.append(key)
             cells.append(_column(rows, key, spec))
-    for key in rows[0]:
+    if "pf_method" in rows[0]:
+        heading.append("first-order\nbeta")
+        cells.append(_column(rows, "beta_first_order", ".4f"))
+    if _has_other_index(result):
+        heading.append("generalised\nbeta")
+        cells.append(_column(rows, "beta_generalised", ".2f"))
+    for key in [key for key in rows[0] if key != "pf_method"]:
         if registry.provides("detail", key) and any(isinstance(row[key], str) for row in rows):
             heading.append(key)
             cells.append([row[key] or MISSING for row in rows])
     page.table(heading, zip(*cells, strict=True), text_columns=len(columns))
+    page.lines(_methods([result]))
     if cases.size > len(rows):
         page.lines([f"The first {len(rows)} of {cases.size} cases; --csv gives all."])
     for case, row in enumerate(rows):

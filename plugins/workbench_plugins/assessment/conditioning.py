@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from typing import Any
 
 import attrs
@@ -15,8 +15,7 @@ from .events import all_of, opposite
 from .first_order import first_order
 
 _CASES_AT_ONCE = 1024
-_CHECKED_CASES = 8
-_TOLERATED = 1.5
+_CHECK_COV = 0.02
 _UNLIKELY = 1e-3
 
 
@@ -30,38 +29,16 @@ class GivenObserved:
     def solve(self, problem: wb.Problem, registry: wb.Registry) -> wb.Solution:
         if not hasattr(self.solver, "combine"):
             return self._sampled(self.solver, problem, registry)
-        solution = first_order(problem, self.observed, self.solver, registry)
-        if not getattr(self.solver, "check", True):
-            return solution
-        if not all_of([problem.limit_state, *self.observed]).cheap:
-            return solution.warn(
-                True, "The limit state is slow, so pf was not checked by sampling."
-            )
-        return self._checked(solution, problem, registry)
+        return first_order(problem, self.observed, self.solver, registry)
 
-    def divided(
-        self, both: wb.Solution, sampler: wb.Solver, problem: wb.Problem, registry: wb.Registry
-    ) -> wb.Solution:
-        """From the solution for failure together with the observations."""
-        evidence = sampler.solve(problem.replace(limit_state=all_of(self.observed)), registry)
-        log_p = log_ndtr(-evidence.beta)
-        p = np.exp(log_p)
-        details = {key: both.details[key] for key in ("chosen", "assumed") if key in both.details}
-        if "pf_upper_bound" in both.details:
-            details["pf_upper_bound"] = both.details["pf_upper_bound"] / p
-        covs = [np.nan_to_num(part.cov) for part in (both, evidence) if part.cov is not None]
-        beta = -ndtri_exp(np.minimum(log_ndtr(-both.beta) - log_p, 0))
-        cov = np.where(np.isfinite(beta), np.linalg.norm(covs, axis=0), np.nan)
-        solution = wb.Solution(beta, cov=cov, details=details | {"p_observed": p})
-        for lead, part, matters in (
-            ("For failure together with the observations", both, p > 0),
-            ("For the observations alone", evidence, ~(p > 0.99)),
-        ):
-            for text, cases in part.cases_by_warning().items():
-                where = np.isin(np.arange(problem.size), cases)
-                solution = solution.warn(where & matters, f"{lead}: {text}")
-        solution = solution.warn(beta == -np.inf, "Given the observations, failure looks certain.")
-        return solution.withheld(p == 0, "No sample met the observations; they may be impossible.")
+    def unchecked(self) -> GivenObserved:
+        """Itself if the wrapped solver is unchecked already, from which the host learns that."""
+        solver = getattr(self.solver, "unchecked", None)
+        return (
+            self
+            if solver and solver() == self.solver
+            else attrs.evolve(self, solver=solver() if solver else self.solver)
+        )
 
     def _sampled(self, sampler: Any, problem: wb.Problem, registry: wb.Registry) -> wb.Solution:
         if isinstance(getattr(sampler, "cov", None), float) and attrs.has(type(sampler)):
@@ -70,53 +47,32 @@ class GivenObserved:
         both = sampler.solve(problem.replace(limit_state=event), registry)
         if both.cov is None:
             raise wb.InputError("proof loads and observations need `form`, or a sampler.")
-        solution = self.divided(both, sampler, problem, registry)
+        solution = divided(both, self.observed, sampler, problem, registry)
         # A ratio near 1 says little of its distance from 1, so survival is sampled instead.
         cases = np.flatnonzero((solution.beta < 0) & ~both.warnings.astype(bool))
         if not cases.size:
             return solution
         some, event = problem.take(cases), all_of([opposite(problem.limit_state), *self.observed])
-        safe = self.divided(
-            sampler.solve(some.replace(limit_state=event), registry), sampler, some, registry
+        safe = divided(
+            sampler.solve(some.replace(limit_state=event), registry),
+            self.observed,
+            sampler,
+            some,
+            registry,
         )
         odds = ndtr(-safe.beta) / ndtr(safe.beta)
         turned = attrs.evolve(safe, beta=-safe.beta, cov=np.asarray(safe.cov) * odds)
         clear = np.flatnonzero(~safe.warnings.astype(bool))
         return solution.updated(cases[clear], turned.take(clear)) if clear.size else solution
 
-    def _checked(
-        self, solution: wb.Solution, problem: wb.Problem, registry: wb.Registry
-    ) -> wb.Solution:
-        answered = np.flatnonzero(np.isfinite(solution.beta))
-        if not answered.size:
-            return solution
-        by_beta = answered[np.argsort(solution.beta[answered])]
-        cases = np.unique(by_beta[np.linspace(0, len(by_beta) - 1, _CHECKED_CASES).astype(int)])
-        sampler = registry.solver("importance", cov=0.05, max_samples=200_000)
-        pf = np.full(problem.size, np.nan)
-        pf[cases] = ndtr(-self._sampled(sampler, problem.take(cases), registry).beta)
-        ratio = pf / ndtr(-solution.beta)
-        solution = solution.with_details(pf_sampled=pf).warn(
-            np.isin(np.arange(problem.size), cases) & ~(pf > 0),
-            "A sampling check could not confirm FORM's pf. Use the solver `auto`.",
-        )
-        for off, word in (
-            (ratio > _TOLERATED, "too low, on the unsafe side"),
-            ((ratio > 0) & (ratio < 1 / _TOLERATED), "too high"),
-        ):
-            text = f"FORM's pf is more than a factor of {_TOLERATED} {word}, by a sampling check"
-            solution = solution.warn(off, f"{text}. Use the solver `auto`.").warn(
-                off.any() & np.isnan(ratio), f"In other cases {text}; this one was not checked."
-            )
-        return solution
-
 
 @attrs.frozen(eq=False)
 class RuleGivenObserved:
     """A rule for a model whose limit state is `failure` together with the observations."""
 
-    rule: wb.Rule
+    rule: Any
     failure: wb.LimitState
+    observed: Sequence[wb.LimitState]
     seed: int
 
     @property
@@ -124,20 +80,73 @@ class RuleGivenObserved:
         return getattr(self.rule, "cases_at_once", _CASES_AT_ONCE)
 
     def solve(self, lifetime: wb.Lifetime, solver: Any, registry: wb.Registry) -> wb.Solution:
-        problem = lifetime.problem
-        if getattr(self.rule, "uses_solver", True):
-            # The rule must see which way each load harms, and the observations would mask that.
-            alone = attrs.evolve(lifetime, problem=problem.replace(limit_state=self.failure))
-            solution = self.rule.solve(alone, solver, registry).warn(
-                len(alone.loads()) > 1,
-                "With several loads in time this rule errs on the unsafe side, and observations "
-                "can add to that. Check with the rule `simulation`.",
-            )
+        # A classical rule must see which way each load harms, and the observations would mask that.
+        alone = attrs.evolve(lifetime, problem=lifetime.problem.replace(limit_state=self.failure))
+        if hasattr(self.rule, "solve_given"):
+            solution = self.rule.solve_given(alone, solver, registry, self._in(lifetime, registry))
+        elif getattr(self.rule, "uses_solver", True):
+            solution = self.rule.solve(alone, solver, registry)
         else:
-            sampler = registry.solver("auto", cov=0.005, seed=self.seed)
             both = self.rule.solve(lifetime, solver.solver, registry)
-            solution = solver.divided(both, sampler, problem, registry)
+            solution = self._divided(both, lifetime.problem, registry)
+            if not np.any(both.details.get("assumed", False)):
+                solution = solution.with_details(beta_generalised=solution.beta)
         return solution.warn(
             solution.details.get("p_observed", 1) < _UNLIKELY,
             f"The model gives the observations a chance below {_UNLIKELY:g}; doubt the model.",
         )
+
+    def true_probability(
+        self, lifetime: wb.Lifetime, first: wb.Solution | None, registry: wb.Registry
+    ) -> wb.Solution:
+        """Given the observations, for the host to check a first-order beta against."""
+        rule = self.rule
+        if not hasattr(rule, "true_probability"):
+            rule = registry.build("rule", "auto", {}, {"seed": self.seed, "cov": _CHECK_COV})
+        both = rule.true_probability(lifetime, None, registry)
+        if not lifetime.problem.limit_state.cheap:
+            return both
+        solution = self._divided(both, lifetime.problem, registry)
+        error = np.asarray(solution.cov) * ndtr(-solution.beta) / np.exp(wb.log_phi(solution.beta))
+        method = {key: both.details[key] for key in ("pf_method",) if key in both.details}
+        return solution.with_details(beta_standard_error=error, **method)
+
+    def _in(
+        self, lifetime: wb.Lifetime, registry: wb.Registry
+    ) -> Callable[[wb.Array], wb.Solution]:
+        return lambda cases: self.true_probability(lifetime.take(cases), None, registry)
+
+    def _divided(
+        self, both: wb.Solution, problem: wb.Problem, registry: wb.Registry
+    ) -> wb.Solution:
+        sampler = registry.solver("line", cov=0.005, seed=self.seed, alpha=False)
+        return divided(both, self.observed, sampler, problem, registry)
+
+
+def divided(
+    both: wb.Solution,
+    observed: Sequence[wb.LimitState],
+    sampler: wb.Solver,
+    problem: wb.Problem,
+    registry: wb.Registry,
+) -> wb.Solution:
+    """From the solution for failure together with the observations."""
+    evidence = sampler.solve(problem.replace(limit_state=all_of(observed)), registry)
+    log_p = log_ndtr(-evidence.beta)
+    p = np.exp(log_p)
+    details = {key: both.details[key] for key in ("chosen", "assumed") if key in both.details}
+    if "pf_upper_bound" in both.details:
+        details["pf_upper_bound"] = both.details["pf_upper_bound"] / p
+    covs = [np.nan_to_num(part.cov) for part in (both, evidence) if part.cov is not None]
+    beta = -ndtri_exp(np.minimum(log_ndtr(-both.beta) - log_p, 0))
+    cov = np.where(np.isfinite(beta), np.linalg.norm(covs, axis=0), np.nan)
+    solution = wb.Solution(beta, cov=cov, details=details | {"p_observed": p})
+    for lead, part, matters in (
+        ("For failure together with the observations", both, p > 0),
+        ("For the observations alone", evidence, ~(p > 0.99)),
+    ):
+        for text, cases in part.cases_by_warning().items():
+            where = np.isin(np.arange(problem.size), cases)
+            solution = solution.warn(where & matters, f"{lead}: {text}")
+    solution = solution.warn(beta == -np.inf, "Given the observations, failure looks certain.")
+    return solution.withheld(p == 0, "No sample met the observations; they may be impossible.")

@@ -6,6 +6,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
+from scipy.special import ndtr
 
 import workbench as wb
 from workbench import number
@@ -25,7 +26,7 @@ def assessment_page(assessment: Assessment) -> wb.Page:
     in_time = model.with_existing_variables().loads_in_time()
     facts = [
         f"Existing structure, beta over {period if len(periods) == 1 else 'each period'}",
-        f"solver {assessment.solver}",
+        *[f"solver {assessment.solver}"] * (not rows[0].get("pf_method")),
         *[f"rule {assessment.rule}"] * bool(in_time),
     ]
     observed = "; ".join(model.existing.observed)
@@ -52,7 +53,11 @@ def _add_case(page: wb.Page, rows: Sequence[Row], parameter: str | None) -> None
         steps.append(["existing, before the observations", number(row["beta_prior"], ".3f"), ""])
     cov = f" ± {row['cov']:.1%}" if row.get("cov") else ""
     steps.append(["existing", number(row["beta"], ".3f"), number(row["pf"], ".3e") + cov])
+    if _has_other_index([row]):
+        true = row["beta_generalised"]
+        steps.append(["existing, generalised (true pf)", f"{true:.3f}", f"{ndtr(-true):.3e}"])
     page.table(["structure", "beta", "pf"], steps)
+    page.lines([f"pf is by {row['pf_method']}."] if row.get("pf_method") else [])
     for judged in rows if row["target"] == row["beta_code"] else rows[:1]:
         page.lines([_verdict(judged), *_remedies(judged)], "bold")
     if row["importance"]:
@@ -78,7 +83,27 @@ def _verdict(row: Row) -> str:
     reaches = "reaches" if row["safe"] else "falls short of"
     beta = f"beta {row['beta']:.3f}" if row["beta"] is not None else "certain failure"
     verdict = "Safe" if row["safe"] else "NOT safe"
-    return f"{verdict}: {beta} {reaches} the {row['target']:.3f} of {whose}."
+    line = f"{beta} {reaches} the {row['target']:.3f} of {whose}"
+    if not _is_reversed(row):
+        return f"{verdict}: {line}."
+    true = f"the generalised beta is {row['beta_generalised']:.3f}"
+    return (
+        f"{'NOT safe' if row['safe'] else 'Safe'} by the true probability, which reverses the "
+        f"first-order verdict: {line}, but {true} against {row['target_generalised']:.3f}."
+    )
+
+
+def _is_reversed(row: Row) -> bool:
+    return row["safe_generalised"] not in (None, row["safe"])
+
+
+def _has_other_index(rows: Sequence[Row]) -> bool:
+    return any(row["beta_generalised"] not in (None, row["beta"]) for row in rows)
+
+
+def _short_verdict(row: Row) -> str:
+    true = f"; the true pf reverses it: {_VERDICTS[row['safe_generalised']]}"
+    return _VERDICTS[row["safe"]] + true * _is_reversed(row)
 
 
 def _remedies(row: Row) -> Iterator[str]:
@@ -111,7 +136,9 @@ def _add_sweep(page: wb.Page, rows: Sequence[Row], model: wb.Model) -> None:
         cells = [number(row[key], ".3f") for row in shown]
         if key == "beta" or (set(cells) != {"-"} and cells not in columns.values()):
             columns[title] = cells
-    columns["verdict"] = [_VERDICTS[row["safe"]] for row in shown]
+    if _has_other_index(shown):
+        columns["generalised\nbeta"] = [number(row["beta_generalised"], ".2f") for row in shown]
+    columns["verdict"] = list(map(_short_verdict, shown))
     columns["measure\nnext"] = [row["measure_next"] or "-" for row in shown]
     for title, remedy, key in (
         ("proof\nload", "proof_load", "value"),

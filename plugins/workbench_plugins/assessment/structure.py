@@ -21,8 +21,8 @@ _VARIABLE_ACTIONS = ("imposed", "snow", "wind")
 @attrs.frozen(eq=False)
 class Structure:
     planned: wb.Model
-    solver: str
-    rule: str
+    solver: str | None
+    rule: str | None
     options: Mapping[str, Any]
 
     @functools.cached_property
@@ -42,6 +42,11 @@ class Structure:
     def prior(self) -> wb.Result:
         """Before the observations."""
         return wb.solve(self.model, self.solver, self.rule, **self.options)
+
+    @property
+    def methods(self) -> tuple[str, str]:
+        """The names of the solver and the rule, with the defaults filled in."""
+        return self.solver or "form", self.prior.rule
 
     @functools.cached_property
     def result(self) -> wb.Result:
@@ -81,16 +86,18 @@ class Structure:
     ) -> wb.Result:
         """Given the observations, and that the limit states `survived` are positive."""
         options = dict(self.options)
-        if not check and "check" in self.model.registry.options_of("solver", self.solver):
+        registry, (solver_name, rule_name) = self.model.registry.branch(), self.methods
+        if not check and "check" in registry.options_of("solver", solver_name):
             options["check"] = False
+        if not check and rule_name == "auto":
+            options["alpha"] = False
         observed = [opposite(margin) for margin in (*self.model.existing.margins, *survived)]
         model = self.model.with_limit_state(all_of([failure, *observed]), **parameters or {})
         if not observed:
-            return wb.solve(model, self.solver, self.rule, **options)
-        registry = self.model.registry.branch()
-        solver = GivenObserved(registry.build("solver", self.solver, {}, options), observed)
-        rule = registry.build("rule", self.rule, {}, options)
-        rule = RuleGivenObserved(rule, failure, options.get("seed", 0))
+            return wb.solve(model, solver_name, rule_name, **options)
+        solver = GivenObserved(registry.build("solver", solver_name, {}, options), observed)
+        rule = registry.build("rule", rule_name, {}, options)
+        rule = RuleGivenObserved(rule, failure, observed, options.get("seed", 0))
         return wb.solve(model, solver, rule, executor=options.get("executor"))
 
     def doubts(self) -> Iterator[str]:

@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Any
 
 import attrs
 import numpy as np
-from scipy.special import ndtr, ndtri
+from scipy.special import ndtr
 
 import workbench as wb
 
@@ -24,7 +24,6 @@ if TYPE_CHECKING:
 __all__ = ["Assessment", "assess"]
 
 Row = dict[str, Any]
-_CHECK_NOISE = 0.05  # in beta, of FORM's rough check by sampling
 _REMEDIES = {"proof_load": remedies.proof_load, "restriction": remedies.restriction}
 
 
@@ -35,8 +34,8 @@ def assess(
     codes: Sequence[str | Mapping[str, Any]] | None = None,
     proof_load: str | None = None,
     restrict: str | None = None,
-    solver: str = "form",
-    rule: str = "rackwitz-fiessler",
+    solver: str | None = None,
+    rule: str | None = None,
     period: float | None = None,
     **options: Any,
 ) -> Assessment:
@@ -65,7 +64,7 @@ def assess(
             comparison = wb.compare(model, codes, solver=solver, rule=rule, **ready)
             designs, plugins = list(comparison.values()), plugins | comparison.plugins
         rows = [row for design in designs for row in _rows(structure, design, beta, loads)]
-    return Assessment(model, solver, rule, plugins, rows)
+    return Assessment(model, *structure.methods, plugins, rows)
 
 
 def _rows(
@@ -99,9 +98,10 @@ def _rows(
             errors += [_standard_error(code)] * (beta is None)
         if abs(betas[case] - target[case]) < 2 * np.linalg.norm(errors):
             warnings.append("The verdict lies within the sampling error. Lower the option `cov`.")
-        aim = _sampled_beta(designed[case]) if design and beta is None else target[case]
-        if judged and (_sampled_beta(row) - aim) * (1 if row["safe"] else -1) < -_CHECK_NOISE:
-            warnings.append("A rough check by sampling reverses the verdict. Use solver `auto`.")
+        aim = designed[case]["beta_generalised"] if design and beta is None else target[case]
+        row |= _true_verdict(row["beta_generalised"], aim if judged else None)
+        if row["safe_generalised"] not in (None, row["safe"]):
+            warnings.append("The true probability reverses the verdict. Use the solver `auto`.")
         for key, by_case in found.items():
             warnings += _led(key.replace("_", " ").capitalize(), by_case[case], warnings)
             row[key] = {k: v for k, v in by_case[case].items() if k != "warnings"}
@@ -112,8 +112,10 @@ def _led(lead: str, part: Row, known: Sequence[str]) -> list[str]:
     return [f"{lead}: {text}" for text in part["warnings"] if text not in known]
 
 
-def _sampled_beta(row: Row) -> float:
-    return float(-ndtri(row.get("pf_sampled") or np.nan))
+def _true_verdict(beta: float | None, target: float | None) -> Row:
+    """The same comparison between generalised indices, where both are known."""
+    safe = None if beta is None or target is None else bool(beta >= target)
+    return {"target_generalised": target, "safe_generalised": safe}
 
 
 def _standard_error(row: Row) -> float:

@@ -1,4 +1,4 @@
-"""A solver that chooses among the others."""
+"""A solver that chooses among the samplers, and a rule that chooses how to follow loads in time."""
 
 from collections.abc import Iterator
 
@@ -13,7 +13,13 @@ def workbench_solvers() -> Iterator[wb.Entry]:
 
 
 @wb.hookimpl
+def workbench_rules() -> Iterator[wb.Entry]:
+    yield wb.Entry("auto", "the true pf, by the method that suits", f"{__name__}.rule:AutoRule")
+
+
+@wb.hookimpl
 def workbench_details() -> Iterator[wb.Entry]:
     yield wb.Entry(
         "chosen", "the sampler that `auto` chose, and why", f"{__name__}.solver:show_choice"
     )
+    yield wb.Entry("pf_method", "how the rule `auto` found pf", f"{__name__}.rule:show_method")

@@ -57,9 +57,10 @@ def calibrate(
         before = stage({})
         target = _target(models, before, beta)
         solver_options = (
-            models[0].registry.branch().options_of("solver", options.get("solver", "form"))
+            models[0].registry.branch().options_of("solver", options.get("solver") or "form")
         )
         quick = {"check": False} if "check" in solver_options else {}
+        quick |= {"alpha": False} if all(r.rule == "auto" for r in before.results) else {}
 
         @functools.cache
         def betas(values: tuple[float, ...]) -> Array:

@@ -96,7 +96,7 @@ def _log_chi(radius: Array, dimension: int) -> Array:
 
 @functools.lru_cache(maxsize=8)
 def _log_mean_exp(dimension: int) -> tuple[Array, Array]:
-    """A table of ln E[exp(s·radius)] over s, from which a normal's density on the sphere follows."""
+    """A table of ln E[exp(s·radius)] over s, which gives a normal's density on the sphere."""
     s = np.linspace(-FARTHEST - 1, FARTHEST + 1, 4001)
     log_radius = np.linspace(-9, np.log(FARTHEST + dimension**0.5 + 10), 1200)
     radius = np.exp(log_radius)

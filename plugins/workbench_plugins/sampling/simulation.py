@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import contextlib
 import itertools
 from typing import ClassVar
 
@@ -11,7 +12,7 @@ import numpy as np
 import workbench as wb
 from workbench import Array
 
-from .in_time.grouping import Group, groups
+from .in_time.grouping import Group, TooLongError, groups
 from .in_time.histories import Histories
 from .in_time.scenarios import prepared
 from .line import effort_of
@@ -64,10 +65,11 @@ class Simulation(Plan):
         return solutions
 
     def calls_per_history(self, lifetime: wb.Lifetime) -> Array:
-        """About how many evaluations of g one history takes, by case."""
-        calls = np.empty(lifetime.problem.size)
-        for group in groups(lifetime, 0.0):
-            calls[group.cases] = _calls(group)
+        """About how many evaluations of g one history takes, by case; inf if it is too long."""
+        calls = np.full(lifetime.problem.size, np.inf)
+        with contextlib.suppress(TooLongError), np.errstate(all="ignore"):
+            for group in groups(lifetime, 0.0):
+                calls[group.cases] = _calls(group)
         return calls
 
     @np.errstate(all="ignore")

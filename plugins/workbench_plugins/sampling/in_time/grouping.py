@@ -16,10 +16,15 @@ from .timeline import Fastest, Timeline
 from .tracks import SAME_TIME, Intermittent, PoissonTrack, PulseTrack
 
 MOST_CHANGES = 2_000_000
+_TOO_LONG = f"more than {MOST_CHANGES} pulses in the period; use the rule `exact`."
 _NEAR_WHOLE = 1e-6
 _AGES, _MOST_WEAK_MOMENTS, _STEPS_IN_AGE = 16384, 4096, 96
 _PROBED_STATES = 64
 _VALUES_AT_ONCE = 2**20
+
+
+class TooLongError(wb.InputError):
+    """A history would hold more changes than fit in memory."""
 
 
 class Group(NamedTuple):
@@ -39,7 +44,7 @@ def groups(lifetime: wb.Lifetime, since: float) -> Iterator[Group]:
     for cases in _alike(numbers, lifetime.problem.size):
         for group in _by_behaviour(lifetime.take(cases), since):
             if group.timeline.length > MOST_CHANGES:
-                raise _too_long()
+                raise TooLongError(_TOO_LONG)
             yield group._replace(cases=cases[group.cases])
 
 
@@ -85,25 +90,21 @@ def _timeline(
             if occurrence < 1 and not _correlated(lifetime.problem, name):
                 tracks.append(PulseTrack(name, occurrence, period, intervals[name]))
             elif period / intervals[name] > MOST_CHANGES:
-                raise _too_long()
+                raise TooLongError(_TOO_LONG)
             else:
                 dense[name] = intervals[name]
     exposure = lifetime.exposure
     return Timeline(since, period, dense, fastest, tuple(tracks), exposure, knots, lifetime.ages)
 
 
-def _too_long() -> wb.InputError:
-    return wb.InputError(f"more than {MOST_CHANGES} pulses in the period; use the rule `exact`.")
-
-
 def _nested(lifetime: wb.Lifetime) -> dict[str, float]:
-    """The intervals. One that divides a longer one but for rounding, as 0.0833333 does 1, then does."""
+    """The intervals, with 0.0833333 taken as a twelfth wherever only rounding keeps it from one."""
     loads, period = lifetime.loads(), lifetime.period.item()
     given = {name: p.interval.item() for name, p in loads.items() if isinstance(p, wb.Pulses)}
     intervals: dict[str, float] = {}
     for name in sorted(given, key=lambda name: -given[name]):
         if given[name] < 10 * SAME_TIME * period:
-            raise _too_long()
+            raise TooLongError(_TOO_LONG)
         intervals[name] = given[name]
         for longer in (period, *list(intervals.values())[:-1]):
             ratio = longer / given[name]

@@ -213,8 +213,9 @@ def _extremes(
 ) -> Array:
     """The fastest load's extreme in every spell, given that it has this `level` in the picked one.
 
-    On the scale e = −ln F the extreme is a minimum, and that of n pulses is exponential with the mean
-    1/n. A spell's first and last pulses are drawn on their own, since its neighbours may share them.
+    On the scale e = −ln F the extreme is a minimum, and that of n pulses is exponential with the
+    mean 1/n. A spell's first and last pulses are drawn on their own, since its neighbours may share
+    them.
     """
     assert timeline.fastest
     name, _, side = timeline.fastest

@@ -93,7 +93,7 @@ def prepared(lifetime: wb.Lifetime, timeline: Timeline) -> tuple[Histories, Regi
     )
     regions = regions.take(np.argsort(age[scenario], kind="stable")).distinct(len(counts) * size)
     own_pattern, own_case = np.divmod(regions.case, size)
-    # Each mass is that of one spell or one leader, so all the spells together give no more than this.
+    # Each mass is that of one spell or one leader, so all spells together give no more than this.
     most = regions.mass * np.maximum(counts[own_pattern], 1)
     regions = attrs.evolve(regions, case=own_case).weightiest(size, _NEGLIGIBLE, most)
     steepness = np.abs(np.nan_to_num(regions.slope, posinf=0, neginf=0))

@@ -63,7 +63,7 @@ class Intermittent(ABC):
 
     @abstractmethod
     def _steps(self, chances: Array, start: Array, end: Array, present: Array) -> Array:
-        """The changes outward from a spell, (sides, steps, histories): a gap, an event, and so on."""
+        """The changes outward from a spell, (sides, steps, histories): gap, event, gap, ..."""
 
     @property
     def events(self) -> float:
@@ -76,7 +76,7 @@ class Intermittent(ABC):
         return int(self.events + 4.5 * math.sqrt(self.events) + 3)
 
     def changes(self, start: Array, end: Array, present: Array, keys: Array) -> Array:
-        """All changes in rising order, (changes, histories). Those in the middle are the spell's."""
+        """All changes in rising order, (changes, histories). The middle two are the spell's."""
         counters = 2 + np.arange(4 * self.reach).reshape(-1, 2).T[..., None]
         before, after = self._steps(uniform(keys, counters), start, end, present)
         return np.vstack([before[::-1], start, end, after])

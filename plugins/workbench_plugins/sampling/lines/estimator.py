@@ -1,8 +1,8 @@
 """The probability of a rare event from lines through its regions (Koutsourelakis et al. 2004).
 
 A line that crosses the limit state at the distance t carries the probability Φ(−t) behind it. That
-is not taken on trust: one point is drawn behind the crossing and one before it, and each counts only
-if it lies in the event. So the estimate is unbiased even where a line crosses several times.
+is not taken on trust: one point is drawn behind the crossing and one before it, and each counts
+only if it lies in the event. So the estimate is unbiased even where a line crosses several times.
 """
 
 from __future__ import annotations
@@ -120,7 +120,7 @@ class LineEstimator:
             return self
         every, size = np.arange(self.regions.count), self.event.problem.size
         moved = Regions.joined([self._moved(some) for some in self._chunks(every, _PILOT_LINES)])
-        # So few lines may have missed most of a region, which therefore keeps a little of its share.
+        # So few lines may have missed most of a region, so each keeps a little of its share.
         seen = moved.total(size)[moved.case]
         kept = self._partition.share / 100 * np.where(seen > 0, seen, 1e-300)
         moved = attrs.evolve(moved, mass=np.maximum(moved.mass, kept)).weightiest(size, _NEGLIGIBLE)

@@ -1,0 +1,239 @@
+"""The rule `auto`: the probability of failure in the period, by whichever method can give it.
+
+beta comes from the rule `exact` where that needs no assumption, and else from `simulation`. Beside
+it, `first_order` asks `rackwitz-fiessler` for alpha and the design point. The host checks every
+approximate beta against `true_probability`, whichever rule gave it.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterator, Mapping
+from typing import Any, Self
+
+import attrs
+import numpy as np
+from scipy.special import ndtr
+
+import workbench as wb
+from workbench import Array
+
+from .equivalent import as_pulses
+from .solver import Auto
+
+_METHODS = {
+    "exact": "exact convolution of the loads in time",
+    "simulation": "simulation of load histories",
+    "line": "line sampling",
+    "classical": "the classical rule `rackwitz-fiessler`, unconfirmed",
+}
+_FEWEST_HISTORIES, _MOST_HISTORIES = 1000, 2**17
+_MOST_CALLS, _MOST_SECONDS = 100_000_000, 60.0  # for one case
+_BETA_ERROR = 0.02  # a standard error above which the user is told
+_SHORT_OF_COV = "Sampling ended"
+
+
+@attrs.frozen
+class AutoRule:
+    """`cov` is the aim of a simulation, and `max_calls` what one case may spend on it."""
+
+    cov: float = wb.option(0.025, least=1e-6)
+    max_calls: int | None = wb.option(None, least=1)
+    seed: int = wb.option(0, least=0)
+    alpha: bool = wb.option(True)
+
+    def unchecked(self) -> Self:
+        """For trial values, of which only beta is read."""
+        return attrs.evolve(self, alpha=False)
+
+    def follows(self, lifetime: wb.Lifetime) -> Array:
+        """The cases with several loads that change within the period, or with ageing."""
+        changing = np.zeros(lifetime.problem.size)
+        for process in lifetime.loads().values():
+            steady = isinstance(process, wb.Pulses) and lifetime.exposure is None
+            changing += process.repetitions(lifetime.period) > 1 if steady else 1
+        return np.asarray((changing > 1) | lifetime.ages)
+
+    def solve(self, lifetime: wb.Lifetime, solver: wb.Solver, registry: wb.Registry) -> wb.Solution:
+        def true_one(cases: Array) -> wb.Solution:
+            return self.true_probability(lifetime.take(cases), None, registry)
+
+        return self.solve_given(lifetime, solver, registry, true_one)
+
+    def solve_given(
+        self,
+        lifetime: wb.Lifetime,
+        solver: wb.Solver,
+        registry: wb.Registry,
+        true_one: Callable[[Array], wb.Solution],
+    ) -> wb.Solution:
+        """The same with another true probability for given cases, such as a conditional one."""
+        followed, parts = self.follows(lifetime), []
+        if _seeks_true_pf(solver) and lifetime.loads() and lifetime.problem.limit_state.cheap:
+            # A lone load's extreme is the whole truth only if g is monotone in it.
+            followed |= ~_suits_exact(lifetime, registry)
+        if (cases := np.flatnonzero(followed)).size:
+            some = lifetime.take(cases)
+            parts.append((cases, self._completed(true_one(cases), some, solver, registry)))
+        if (cases := np.flatnonzero(~followed)).size:
+            parts.append((cases, self.first_order(lifetime.take(cases), solver, registry)))
+        return wb.Solution.assemble(lifetime.problem.size, parts)
+
+    def first_order(
+        self, lifetime: wb.Lifetime, solver: wb.Solver, registry: wb.Registry
+    ) -> wb.Solution:
+        """The classical answer, for which Poisson loads that meet others are taken as pulses."""
+        rule: wb.Rule = registry.build("rule", "rackwitz-fiessler", {})
+        return rule.solve(as_pulses(lifetime), solver, registry)
+
+    @np.errstate(all="ignore")
+    def true_probability(
+        self, lifetime: wb.Lifetime, first: wb.Solution | None, registry: wb.Registry
+    ) -> wb.Solution:
+        """pf with its cov; NaN where it would take too long. `first` may lend its design points."""
+        parts = [
+            (cases, found.with_details(pf_method=wb.per_case(_METHODS[method], len(cases))))
+            for cases, method, found in self._by_method(lifetime, first, registry)
+        ]
+        return _judged(wb.Solution.assemble(lifetime.problem.size, parts))
+
+    def _by_method(
+        self, lifetime: wb.Lifetime, first: wb.Solution | None, registry: wb.Registry
+    ) -> Iterator[tuple[Array, str, wb.Solution]]:
+        problem, every = lifetime.problem, np.arange(lifetime.problem.size)
+        if not problem.limit_state.cheap:
+            return
+        if not lifetime.loads() and not lifetime.ages:
+            line: Any = registry.solver("line", cov=self.cov, seed=self.seed, alpha=False)
+            quick = first is not None and hasattr(line, "around")
+            yield (
+                every,
+                "line",
+                (line.around(problem, first, registry) if quick else line.solve(problem, registry)),
+            )
+            return
+        exact = _suits_exact(lifetime, registry)
+        if (cases := every[exact]).size:
+            found = registry.build("rule", "exact", {}).solve(lifetime.take(cases), None, registry)
+            yield cases, "exact", _with_cov(found)
+        if (cases := every[~exact]).size:
+            calls = self.max_calls or min(_MOST_CALLS, _calls_in_time(problem.limit_state))
+            hints = {"cov": self.cov, "seed": self.seed, "max_calls": int(calls)}
+            hints["max_samples"] = max(_MOST_HISTORIES, int(20 / self.cov**2))
+            rule = registry.build("rule", "simulation", {}, hints)
+            if hasattr(rule, "calls_per_history"):
+                cases = cases[
+                    rule.calls_per_history(lifetime.take(cases)) * _FEWEST_HISTORIES < calls
+                ]
+            if cases.size:
+                yield cases, "simulation", rule.solve(lifetime.take(cases), None, registry)
+
+    def _completed(
+        self, true: wb.Solution, lifetime: wb.Lifetime, solver: wb.Solver, registry: wb.Registry
+    ) -> wb.Solution:
+        """With alpha, and with the classical number wherever the true one is lacking."""
+        solution = true.with_details(beta_generalised=true.beta, pf_sampled=ndtr(-true.beta))
+        unfound = np.isnan(true.beta)
+        if self.alpha and not unfound.all():
+            first = self.first_order(lifetime, _as_form(solver, registry), registry)
+            solution = _beside(solution, first).warn(
+                _as_form(solver, registry) is not solver and not _seeks_true_pf(solver),
+                "The rule `auto` has methods of its own here, so the solver was not used.",
+            )
+        if (cases := np.flatnonzero(unfound)).size:
+            classical = self.first_order(lifetime.take(cases), solver, registry)
+            why = _why_unconfirmed(lifetime.take(cases), true.take(cases))
+            classical = classical.warn(np.isfinite(classical.beta), why.__getitem__)
+            method = wb.per_case(_METHODS["classical"], len(cases))
+            solution = solution.updated(cases, classical.with_details(pf_method=method))
+        return solution
+
+
+def _seeks_true_pf(solver: Any) -> bool:
+    """Whether this is the solver `auto`, or wraps it."""
+    return isinstance(getattr(solver, "solver", solver), Auto)
+
+
+def _as_form(solver: Any, registry: wb.Registry) -> Any:
+    """The solver itself if it is FORM or wraps it; else the same with FORM in its place."""
+    form, inner = registry.solver("form"), getattr(solver, "solver", solver)
+    if type(inner) is type(form):
+        return solver
+    return (
+        attrs.evolve(solver, solver=form)
+        if inner is not solver and attrs.has(type(solver))
+        else form
+    )
+
+
+def _suits_exact(lifetime: wb.Lifetime, registry: wb.Registry) -> Array:
+    rule = registry.build("rule", "exact", {}) if registry.provides("rule", "exact") else None
+    if rule is None or not hasattr(rule, "suits"):
+        return np.zeros(lifetime.problem.size, dtype=bool)
+    return np.asarray(rule.suits(lifetime))
+
+
+def _calls_in_time(g: wb.LimitState) -> float:
+    """How many calls fit into the time allowed, where the limit state has been timed."""
+    timed = [getattr(part, "seconds", 0.0) for part in (g, *getattr(g, "modes", {}).values())]
+    return _MOST_SECONDS / max(sum(seconds for seconds in timed if seconds < np.inf), 1e-12)
+
+
+def _with_cov(exact: wb.Solution) -> wb.Solution:
+    error = exact.details.get("beta_standard_error", 0 * exact.beta)
+    return wb.Solution(exact.beta, cov=error * _rise(exact.beta), warnings=exact.warnings)
+
+
+def _rise(beta: Array) -> Array:
+    """The relative change of pf for a unit change of beta."""
+    return wb.floats(np.exp(wb.log_phi(beta)) / ndtr(-beta))
+
+
+def _judged(found: wb.Solution) -> wb.Solution:
+    """With beta's standard error, which decides in place of the cov whether to warn."""
+    error = np.nan * found.beta if found.cov is None else found.cov / _rise(found.beta)
+    warnings = found.warnings.copy()
+    for case in np.flatnonzero(warnings):
+        warnings[case] = tuple(text for text in warnings[case] if _SHORT_OF_COV not in text)
+    return (
+        attrs.evolve(found, warnings=warnings)
+        .with_details(beta_standard_error=error)
+        .warn(
+            error > _BETA_ERROR,
+            lambda case: (
+                f"Sampling left beta with a standard error of {error[case]:.2f}. The rule "
+                "`simulation` can sample for longer."
+            ),
+        )
+    )
+
+
+def _beside(true: wb.Solution, first: wb.Solution) -> wb.Solution:
+    """The true beta with the first-order design point. FORM's doubts do not touch that beta."""
+    details = {**first.details, "beta_first_order": first.beta, **true.details}
+    return attrs.evolve(
+        first, beta=true.beta, cov=true.cov, details=details, warnings=true.warnings
+    ).warn(
+        np.isfinite(true.beta) & ~np.isfinite(first.beta),
+        "FORM found no design point, so there is no alpha. beta does not depend on it.",
+    )
+
+
+def _why_unconfirmed(lifetime: wb.Lifetime, true: wb.Solution) -> list[str]:
+    tried = true.details.get("pf_method", wb.per_case(None, len(true.beta)))
+    untried = (
+        "the load histories would take more than `max_calls` evaluations of g"
+        if lifetime.problem.limit_state.cheap
+        else "the limit state is too slow to follow the loads through time"
+    )
+    return [
+        f"beta is unconfirmed, since {'the simulation met no failure' if method else untried}. It "
+        "is that of the classical rule `rackwitz-fiessler`, which is often on the unsafe side."
+        for method in tried
+    ]
+
+
+def show_method(page: wb.Page, row: Mapping[str, Any]) -> None:
+    """Says how the rule found pf, and how exact that is."""
+    error = row.get("beta_standard_error")
+    exactness = "" if error is None else f"; the standard error of beta is {max(error, 1e-3):.3f}"
+    page.lines([f"pf is by {row['pf_method']}{exactness}."])

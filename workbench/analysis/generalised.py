@@ -1,0 +1,175 @@
+"""The generalised index, −Φ⁻¹ of the true pf, beside a beta that is only an approximation of it."""
+
+from __future__ import annotations
+
+from typing import Any
+
+import attrs
+import numpy as np
+from scipy.special import log_ndtr, ndtr
+
+from workbench.analysis.method import Method
+from workbench.arrays import Array, chunks, dot
+from workbench.errors import InputError
+from workbench.model.function import functions_in
+from workbench.problem import Lifetime
+from workbench.solution import Solution, per_case
+
+TRUE_RULE = "auto"
+REFERENCES = ("exact", "simulation")  # the first that answers without assumptions is the best
+CHECKED_IN_FULL = 1000  # cases; of a larger sweep only a sample is checked
+_SAMPLE = 16
+_TOLERATED = 0.1  # the difference in beta above which the user is warned
+_ROUGHEST = 0.04  # a larger standard error of the true beta could not tell that from none
+_VALUES_AT_ONCE = 4096
+_BETTER = "The solver `auto`, with no rule named, gives the true probability."
+_SLOW = "The limit state is slow, so the search was light and pf was not checked by sampling."
+
+
+@attrs.frozen
+class Check:
+    """Sets a method's answers against the true process, which shares none of its approximations."""
+
+    method: Method
+    is_reference: bool  # the rule is one of REFERENCES
+    size: int  # of the whole sweep
+    seed: int
+
+    def applied(
+        self, solution: Solution, whole: Lifetime, first_year: bool
+    ) -> tuple[Solution, Array]:
+        """The solution with the indices among its details, and the calls that they took."""
+        calls = np.zeros(len(solution.beta), dtype=int)
+        told = _has(solution, "beta_generalised") | _has(solution, "pf_method")
+        solution = solution.with_details(
+            beta_first_order=self._first_order(solution),
+            beta_generalised=_of(solution, "beta_generalised"),
+        )
+        cases = self._chosen(solution, np.flatnonzero(np.isfinite(solution.beta)))
+        lifetime = whole._as_task(cases if cases.size else np.arange(1), None)
+        in_time = bool(lifetime.loads()) or lifetime.ages
+        if not self.method.uses_solver or (solution.cov is not None and not in_time):
+            true = self.is_reference or self.method.uses_solver
+            itself = np.where(true & ~_has(solution, "assumed"), solution.beta, np.nan)
+            solution = solution.with_details(beta_generalised=itself)
+        elif self._wanted and not lifetime.problem.limit_state.cheap:
+            solution = solution.warn(
+                np.isfinite(solution.beta) & ~told & (solution.cov is None), _SLOW
+            )
+        elif self._wanted and (places := np.flatnonzero(~told[cases])).size:
+            some = lifetime if len(places) == len(cases) else lifetime.take(places)
+            true_one = self._true(some, solution.take(cases[places]))
+            solution = _compared(solution, cases[places], true_one, self.size > 1)
+        if first_year:
+            beta = np.full(len(calls), np.nan)
+            if cases.size and self._wanted and (lifetime.processes or lifetime.ages):
+                beta[cases] = self._true(lifetime.until(1.0), None).beta
+            solution = solution.with_details(beta_first_year=beta)
+        calls[cases] = lifetime.problem.calls[: len(cases)]
+        return solution, calls
+
+    @property
+    def _wanted(self) -> bool:
+        """Not if the solver is already its own variant for trial values or for a first guess."""
+        solver = self.method.solver
+        variants = (getattr(solver, name, None) for name in ("unchecked", "hasty"))
+        return not any(variant and variant() == solver for variant in variants)
+
+    def _first_order(self, solution: Solution) -> Array:
+        """The index to which alpha and the design point belong."""
+        index = np.nan * solution.beta
+        if solution.u is not None and solution.normal is not None:
+            by_form = solution.cov is None and "second_order" not in solution.details
+            index = solution.beta if by_form else -dot(solution.u, solution.normal)
+        known = _has(solution, "pf_method") & _has(solution, "beta_generalised")
+        return np.where(
+            known | _has(solution, "beta_first_order"), _of(solution, "beta_first_order"), index
+        )
+
+    def _chosen(self, solution: Solution, cases: Array) -> Array:
+        """Of a large sweep: the extremes of beta and of the alphas, and a spread of the rest."""
+        if self.size <= CHECKED_IN_FULL or len(cases) <= _SAMPLE:
+            return cases
+        beta = solution.beta[cases]
+        places = [beta.argmin(), beta.argmax()]
+        if solution.alpha is not None:
+            shares = np.fmax(solution.alpha.take(cases, axis=1) ** 2, 0)
+            places += list(shares[np.argsort(-np.ptp(shares, axis=1))[:3]].argmax(axis=1))
+        # Steps of the golden ratio fall in with no axis of a sweep.
+        spread = np.arange(_SAMPLE - len(places)) * (5**0.5 - 1) / 2 % 1 * len(cases)
+        return cases[np.union1d(places, spread.astype(int))]
+
+    @np.errstate(all="ignore")
+    def _true(self, lifetime: Lifetime, first: Solution | None) -> Solution:
+        size, registry, parts = lifetime.problem.size, self.method.registry, []
+        try:
+            rule = self._true_rule()
+            for cases in chunks(np.arange(size), _VALUES_AT_ONCE // lifetime.problem.dimension):
+                some = (lifetime, first)
+                if len(cases) < size:
+                    some = (lifetime.take(cases), first and first.take(cases))
+                parts.append((cases, rule.true_probability(*some, registry)))
+        except InputError as error:
+            return Solution(np.full(size, np.nan), warnings=per_case((str(error),), size))
+        finally:
+            for function in functions_in(lifetime.problem.limit_state):
+                function._take_log()  # or the next analysis would report the check's failed calls
+        true = Solution.assemble(size, parts)
+        rough = _of(true, "beta_standard_error") > _ROUGHEST
+        return attrs.evolve(true, beta=np.where(rough, np.nan, true.beta)) if rough.any() else true
+
+    def _true_rule(self) -> Any:
+        """A rule whose probability is not simply that of failure brings its own true one."""
+        rule = self.method.rule
+        if not hasattr(rule, "true_probability"):
+            rule = self.method.registry.build("rule", TRUE_RULE, {}, {"seed": self.seed})
+        if not hasattr(rule, "true_probability"):
+            raise InputError(f"This rule `{TRUE_RULE}` has no true_probability().")
+        return rule
+
+
+def _compared(solution: Solution, checked: Array, true: Solution, many: bool) -> Solution:
+    """With the true index of the `checked` cases, and a warning wherever beta is off."""
+    generalised, off = solution.details["beta_generalised"].copy(), np.nan * solution.beta
+    generalised[checked], off[checked] = true.beta, solution.beta[checked] - true.beta
+    solution = solution.with_details(beta_generalised=generalised, pf_sampled=ndtr(-generalised))
+    if np.all(np.abs(off[checked]) <= _TOLERATED):
+        return solution
+    reasons = dict(zip(checked.tolist(), true.warnings, strict=True))
+    unchecked = np.isfinite(solution.beta) & np.isnan(generalised)
+    unchecked[checked] = False
+
+    def by_how_much(case: int) -> str:
+        ratio = np.abs(log_ndtr(-generalised[case]) - log_ndtr(-solution.beta[case]))
+        pf = " pf is off by more than a factor of two." * bool(ratio > np.log(2))
+        if many:  # so that cases share a warning
+            return f"{_off(off[case], '.1f', 'about ')}; see beta_generalised.{pf} {_BETTER}"
+        true_index = f"the true probability has the index {generalised[case]:.2f}"
+        return f"{_off(off[case], '.2f')}: {true_index}.{pf} {_BETTER}"
+
+    def unconfirmed(case: int) -> str:
+        return " ".join(["The true pf was not found, so beta is unconfirmed.", *reasons[case]])
+
+    off = np.where(np.isinf(off), np.nan, off)
+    solution = solution.warn(np.abs(off) > _TOLERATED, by_how_much)
+    solution = solution.warn(np.isin(np.arange(len(off)), checked) & np.isnan(off), unconfirmed)
+    for worst in (np.fmax.reduce(off, initial=0), np.fmin.reduce(off, initial=0)):
+        solution = solution.warn(
+            unchecked & (abs(worst) > _TOLERATED),
+            f"This case was not checked, but in others {_off(worst, '.1f', 'up to ')}. {_BETTER}",
+        )
+    return solution
+
+
+def _off(difference: float, digits: str, lead: str = "") -> str:
+    side = "too high, on the unsafe side" if difference > 0 else "too low, on the safe side"
+    return f"beta is {lead}{abs(difference):{digits}} {side}"
+
+
+def _of(solution: Solution, key: str) -> Array:
+    return solution.details[key] if key in solution.details else np.nan * solution.beta
+
+
+def _has(solution: Solution, key: str) -> Array:
+    values = _of(solution, key)
+    return ~np.isnan(values) if values.dtype.kind == "f" else values.astype(bool)
