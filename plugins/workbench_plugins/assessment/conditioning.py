@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from typing import Any
 
 import attrs
@@ -33,12 +33,9 @@ class GivenObserved:
 
     def unchecked(self) -> GivenObserved:
         """Itself if the wrapped solver is unchecked already, from which the host learns that."""
-        solver = getattr(self.solver, "unchecked", None)
-        return (
-            self
-            if solver and solver() == self.solver
-            else attrs.evolve(self, solver=solver() if solver else self.solver)
-        )
+        solver = self.solver.unchecked() if hasattr(self.solver, "unchecked") else self.solver
+        same = hasattr(self.solver, "unchecked") and solver == self.solver
+        return self if same else GivenObserved(solver, self.observed)
 
     def _sampled(self, sampler: Any, problem: wb.Problem, registry: wb.Registry) -> wb.Solution:
         if isinstance(getattr(sampler, "cov", None), float) and attrs.has(type(sampler)):
@@ -80,12 +77,10 @@ class RuleGivenObserved:
         return getattr(self.rule, "cases_at_once", _CASES_AT_ONCE)
 
     def solve(self, lifetime: wb.Lifetime, solver: Any, registry: wb.Registry) -> wb.Solution:
-        # A classical rule must see which way each load harms, and the observations would mask that.
-        alone = attrs.evolve(lifetime, problem=lifetime.problem.replace(limit_state=self.failure))
-        if hasattr(self.rule, "solve_given"):
-            solution = self.rule.solve_given(alone, solver, registry, self._in(lifetime, registry))
+        if hasattr(self.rule, "true_probability"):
+            solution = self.rule.solve(lifetime, solver.solver, registry, answers=self)
         elif getattr(self.rule, "uses_solver", True):
-            solution = self.rule.solve(alone, solver, registry)
+            solution = self.rule.solve(self._alone(lifetime), solver, registry)
         else:
             both = self.rule.solve(lifetime, solver.solver, registry)
             solution = self._divided(both, lifetime.problem, registry)
@@ -99,7 +94,7 @@ class RuleGivenObserved:
     def true_probability(
         self, lifetime: wb.Lifetime, first: wb.Solution | None, registry: wb.Registry
     ) -> wb.Solution:
-        """Given the observations, for the host to check a first-order beta against."""
+        """Given the observations, for the rule `auto`, and for the host's check of any other."""
         rule = self.rule
         if not hasattr(rule, "true_probability"):
             rule = registry.build("rule", "auto", {}, {"seed": self.seed, "cov": _CHECK_COV})
@@ -111,10 +106,16 @@ class RuleGivenObserved:
         method = {key: both.details[key] for key in ("pf_method",) if key in both.details}
         return solution.with_details(beta_standard_error=error, **method)
 
-    def _in(
-        self, lifetime: wb.Lifetime, registry: wb.Registry
-    ) -> Callable[[wb.Array], wb.Solution]:
-        return lambda cases: self.true_probability(lifetime.take(cases), None, registry)
+    def first_order(
+        self, lifetime: wb.Lifetime, solver: wb.Solver, registry: wb.Registry
+    ) -> wb.Solution:
+        """Given the observations, for the rule `auto` to take alpha from."""
+        given = GivenObserved(solver, self.observed)
+        return self.rule.first_order(self._alone(lifetime), given, registry)
+
+    def _alone(self, lifetime: wb.Lifetime) -> wb.Lifetime:
+        """A classical rule must see which way each load harms, which observations would mask."""
+        return attrs.evolve(lifetime, problem=lifetime.problem.replace(limit_state=self.failure))
 
     def _divided(
         self, both: wb.Solution, problem: wb.Problem, registry: wb.Registry

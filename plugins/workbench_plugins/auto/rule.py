@@ -7,8 +7,8 @@ approximate beta against `true_probability`, whichever rule gave it.
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator, Mapping
-from typing import Any, Self
+from collections.abc import Iterator, Mapping
+from typing import Any, Protocol, Self
 
 import attrs
 import numpy as np
@@ -32,6 +32,18 @@ _BETA_ERROR = 0.02  # a standard error above which the user is told
 _SHORT_OF_COV = "Sampling ended"
 
 
+class Answers(Protocol):
+    """The two answers from which the rule makes its own."""
+
+    def first_order(
+        self, lifetime: wb.Lifetime, solver: wb.Solver, registry: wb.Registry
+    ) -> wb.Solution: ...
+
+    def true_probability(
+        self, lifetime: wb.Lifetime, first: wb.Solution | None, registry: wb.Registry
+    ) -> wb.Solution: ...
+
+
 @attrs.frozen
 class AutoRule:
     """`cov` is the aim of a simulation, and `max_calls` what one case may spend on it."""
@@ -49,33 +61,28 @@ class AutoRule:
         """The cases with several loads that change within the period, or with ageing."""
         changing = np.zeros(lifetime.problem.size)
         for process in lifetime.loads().values():
-            steady = isinstance(process, wb.Pulses) and lifetime.exposure is None
-            changing += process.repetitions(lifetime.period) > 1 if steady else 1
+            if isinstance(process, wb.Pulses) and lifetime.exposure is None:
+                changing += process.repetitions(lifetime.period) > 1
+            else:
+                changing += 1
         return np.asarray((changing > 1) | lifetime.ages)
 
-    def solve(self, lifetime: wb.Lifetime, solver: wb.Solver, registry: wb.Registry) -> wb.Solution:
-        def true_one(cases: Array) -> wb.Solution:
-            return self.true_probability(lifetime.take(cases), None, registry)
-
-        return self.solve_given(lifetime, solver, registry, true_one)
-
-    def solve_given(
+    def solve(
         self,
         lifetime: wb.Lifetime,
         solver: wb.Solver,
         registry: wb.Registry,
-        true_one: Callable[[Array], wb.Solution],
+        answers: Answers | None = None,
     ) -> wb.Solution:
-        """The same with another true probability for given cases, such as a conditional one."""
-        followed, parts = self.follows(lifetime), []
-        if _seeks_true_pf(solver) and lifetime.loads() and lifetime.problem.limit_state.cheap:
+        """A rule that wraps this one may bring `answers` of its own, such as conditional ones."""
+        followed, answers, parts = self.follows(lifetime), answers or self, []
+        if isinstance(solver, Auto) and lifetime.loads() and lifetime.problem.limit_state.cheap:
             # A lone load's extreme is the whole truth only if g is monotone in it.
             followed |= ~_suits_exact(lifetime, registry)
         if (cases := np.flatnonzero(followed)).size:
-            some = lifetime.take(cases)
-            parts.append((cases, self._completed(true_one(cases), some, solver, registry)))
+            parts.append((cases, self._followed(answers, lifetime.take(cases), solver, registry)))
         if (cases := np.flatnonzero(~followed)).size:
-            parts.append((cases, self.first_order(lifetime.take(cases), solver, registry)))
+            parts.append((cases, answers.first_order(lifetime.take(cases), solver, registry)))
         return wb.Solution.assemble(lifetime.problem.size, parts)
 
     def first_order(
@@ -127,42 +134,28 @@ class AutoRule:
             if cases.size:
                 yield cases, "simulation", rule.solve(lifetime.take(cases), None, registry)
 
-    def _completed(
-        self, true: wb.Solution, lifetime: wb.Lifetime, solver: wb.Solver, registry: wb.Registry
+    def _followed(
+        self, answers: Answers, lifetime: wb.Lifetime, solver: wb.Solver, registry: wb.Registry
     ) -> wb.Solution:
-        """With alpha, and with the classical number wherever the true one is lacking."""
+        """The true pf with alpha, and the classical number wherever the true one is lacking."""
+        true = answers.true_probability(lifetime, None, registry)
         solution = true.with_details(beta_generalised=true.beta, pf_sampled=ndtr(-true.beta))
-        unfound = np.isnan(true.beta)
+        form, unfound = registry.solver("form"), np.isnan(true.beta)
+        is_form = type(solver) is type(form)
         if self.alpha and not unfound.all():
-            first = self.first_order(lifetime, _as_form(solver, registry), registry)
-            solution = _beside(solution, first).warn(
-                _as_form(solver, registry) is not solver and not _seeks_true_pf(solver),
-                "The rule `auto` has methods of its own here, so the solver was not used.",
-            )
+            first = answers.first_order(lifetime, solver if is_form else form, registry)
+            solution = _beside(solution, first)
+        solution = solution.warn(
+            not is_form and not isinstance(solver, Auto),
+            "The rule `auto` has methods of its own here, so the solver was not used.",
+        )
         if (cases := np.flatnonzero(unfound)).size:
-            classical = self.first_order(lifetime.take(cases), solver, registry)
+            classical = answers.first_order(lifetime.take(cases), solver, registry)
             why = _why_unconfirmed(lifetime.take(cases), true.take(cases))
             classical = classical.warn(np.isfinite(classical.beta), why.__getitem__)
             method = wb.per_case(_METHODS["classical"], len(cases))
             solution = solution.updated(cases, classical.with_details(pf_method=method))
         return solution
-
-
-def _seeks_true_pf(solver: Any) -> bool:
-    """Whether this is the solver `auto`, or wraps it."""
-    return isinstance(getattr(solver, "solver", solver), Auto)
-
-
-def _as_form(solver: Any, registry: wb.Registry) -> Any:
-    """The solver itself if it is FORM or wraps it; else the same with FORM in its place."""
-    form, inner = registry.solver("form"), getattr(solver, "solver", solver)
-    if type(inner) is type(form):
-        return solver
-    return (
-        attrs.evolve(solver, solver=form)
-        if inner is not solver and attrs.has(type(solver))
-        else form
-    )
 
 
 def _suits_exact(lifetime: wb.Lifetime, registry: wb.Registry) -> Array:

@@ -121,7 +121,8 @@ def _occurrence(problem: wb.Problem, name: str) -> Array:
 def _correlated(problem: wb.Problem, name: str) -> bool:
     row = problem.names.index(name)
     return (
-        problem.correlation is not None and np.count_nonzero(problem.correlation.pearson[row]) > 1
+        problem.correlation is not None
+        and int(np.count_nonzero(problem.correlation.pearson[row])) > 1
     )
 
 

@@ -101,7 +101,7 @@ class Timeline:
         """For the same sources, their changes between each two bounds."""
         cycles = self.exposure.cycles(self.period) if self.exposure else 0
         spread = cycles * np.diff(bounds) / (bounds[-1] - bounds[0])
-        return np.array([*(t.starts(bounds) for t in (self.grid, *self.intermittent)), spread])
+        return np.array([*(t.starts(bounds) for t in self._tracks), spread])
 
     def pick(
         self, source: Array, low: Array, high: Array, share: Array, present: Array, keys: Array
@@ -111,7 +111,7 @@ class Timeline:
         Its weight is 1/n where n changes coincide, and 0 in a rest or outside the window.
         """
         time = np.zeros(keys.shape)
-        for place, track in enumerate((self.grid, *self.intermittent)):
+        for place, track in enumerate(self._tracks):
             time = np.where(source == place, track.start_at(low, high, share), time)
         if self.exposure:
             use = switches(self.exposure, self.period, derived(keys, _EXPOSURE_KEY))
@@ -175,6 +175,10 @@ class Timeline:
         half = np.minimum((end - start) / 2, self.fastest.interval / 2 if self.fastest else np.inf)
         half = np.maximum(half - _INSIDE, 0)
         return (start + end) / 2 - half, (start + end) / 2 + half
+
+    @property
+    def _tracks(self) -> list[Grid | Intermittent]:
+        return [self.grid, *self.intermittent]
 
     @property
     def _distinct(self) -> set[float]:
