@@ -82,7 +82,7 @@ class Form(Searching):
         return wb.Solution.assemble(problem.size, parts)
 
     def _nearest_of(self, system: LinearisedSystem) -> wb.Solution:
-        solution = _at_nearest(system.problem, system.points)
+        solution = _at_nearest(system.problem, system.points).warn(system.at_corner, ROUGH)
         (cases,) = system.doubtful.nonzero()
         if not cases.size:
             return solution

@@ -22,7 +22,7 @@ from .union import union
 CutSets = Sequence[Sequence[str]]
 Solve = Callable[[wb.Problem], tuple[wb.Solution, Points]]
 
-_MOST_CORRELATED = 200  # of more modes, the correlations are not listed
+_MOST_CORRELATED = 100  # of more modes, the correlations are not listed
 _VALUES_AT_ONCE = 2**22
 _INCOMPLETE = (
     "The modes of a cut set have too many design points to try them in every combination, so pf "
@@ -44,7 +44,16 @@ def first_order_system(
     """The probability of given planes. `whole` lends its design point."""
     modes = Modes.of(solutions)
     cuts, complete = modes.pairings(cut_sets)
-    return _reported(whole, solutions, modes.planes, cuts).warn(not complete, _INCOMPLETE)
+    solution = _reported(whole, solutions, modes.planes, cuts).warn(not complete, _INCOMPLETE)
+    undirected = [
+        np.isfinite(mode.beta) & (mode.normal is None or np.isnan(mode.normal[0]))
+        for mode in solutions.values()
+    ]
+    return solution.warn(
+        np.any(undirected, axis=0) & (len(solutions) > 1),
+        "A mode has no design point to correlate it with the others by, so the system's pf is "
+        "unreliable. Solver `auto` gives pf.",
+    )
 
 
 def in_batches(problem: wb.Problem, system: wb.System) -> list[Array]:
@@ -83,6 +92,12 @@ class LinearisedSystem:
             safe = np.where(failed, self._linearisation.nearest_safe(self._system), np.nan)
         u = np.concatenate([safe[:, None], np.where(failed, np.nan, u)], axis=1)
         return as_points(u, np.where(failed, -1.0, 1.0))
+
+    @property
+    def at_corner(self) -> Array:
+        """The cases in which the first of `points` is no design point of any one mode."""
+        separate = np.abs(self._linearisation.modes.planes.betas)
+        return ~np.any(np.abs(separate - self.points.radius[0]) < 1e-5, axis=0)
 
     @property
     def doubtful(self) -> Array:
