@@ -1,10 +1,13 @@
 """The limits that the manual states: input at one loads, and input past it is refused."""
 
 import itertools
+import json
+import tracemalloc
 
 import numpy as np
 import pytest
 from helpers import normal
+from scipy.special import ndtr, ndtri
 
 import workbench as wb
 
@@ -70,3 +73,23 @@ def test_a_full_matrix_among_many_variables():
     rho = np.array([0.1, 0.5])
     result = wb.solve(model(60, g, parameters={"rho": rho}, correlation=pairs))
     assert result.beta == pytest.approx(90 / np.sqrt(60 + 30 * 29 * rho))
+
+
+def test_a_system_at_the_limit_is_solved_and_printed():
+    modes = {f"m{i}": f"{3 + i / 1000} - x{i % 2}" for i in range(1000)}
+    result = wb.solve(model(2, {"system": "series", "modes": modes}), "form", search="local")
+    assert result.beta == pytest.approx(ndtri(ndtr(3) * ndtr(3.001)), abs=0.005)
+    assert len(result.details["modes"]) == 1000
+    assert len(str(result)) < 5000
+    assert len(json.dumps(result.rows())) < 200_000
+
+
+def test_a_large_system_does_not_hold_all_its_margins():
+    pairs = [[f"m{i}", f"m{(7 * i + 1) % 1000}"] for i in range(1000)]
+    g, values = system(1000, pairs).limit_state, {"x0": np.linspace(0, 1, 20_000)}
+    tracemalloc.start()
+    margin, gradient = g.differentiate(values, ["x0"])
+    _, peak = tracemalloc.get_traced_memory()
+    tracemalloc.stop()
+    assert peak < 80e6  # half of what the margins would take
+    assert margin + gradient["x0"] == pytest.approx(8 - values["x0"])
