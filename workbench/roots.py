@@ -12,7 +12,7 @@ from workbench.errors import InputError
 # f(values, cases): the function at one value for each of the given cases.
 BatchFunction = Callable[[Array, Array], Array]
 
-_FACTORS = np.concatenate([[1.1, 1.4], 2.0 ** np.arange(1, 9), 10.0 ** np.arange(3, 16)])
+FACTORS = np.concatenate([[1.1, 1.4], 2.0 ** np.arange(1, 9), 10.0 ** np.arange(3, 16)])
 _EDGE_STEPS = 20
 
 
@@ -92,13 +92,13 @@ def _bracket(f: BatchFunction, start: Array) -> Array:
     at_origin = np.full((3, len(start)), np.nan)
     step(at_origin, origin)
     probe = at_origin.copy()
-    step(probe, origin * _FACTORS[0])
+    step(probe, origin * FACTORS[0])
     nearer = np.where(np.abs(probe[1]) < np.abs(at_origin[1]), 1, -1)
     walks = [at_origin.copy(), at_origin.copy()]
     for walk, direction in zip(walks, (nearer, -nearer), strict=True):
-        for factor in _FACTORS:
+        for factor in FACTORS:
             step(walk, origin * factor**direction)
     toward_zero = np.where(nearer < 0, *walks)
-    for factor in (0.0, 1e-6, 1e-3, 0.1, 0.5, 1.0, *_FACTORS):
+    for factor in (0.0, 1e-6, 1e-3, 0.1, 0.5, 1.0, *FACTORS):
         step(toward_zero, -origin * factor)
     return ends

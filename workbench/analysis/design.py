@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 
 from workbench.analysis.code_check import CodeChecker, chosen_codes, model_codes
+from workbench.analysis.design_search import Margin, Roots, design_roots
 from workbench.analysis.result import Result
 from workbench.analysis.sensitivity import Characteristics
 from workbench.analysis.solve import Analysis
@@ -18,12 +19,13 @@ from workbench.model.cases import read_number
 from workbench.model.code_choice import CodeChoice
 from workbench.model.model import Model, checked_model
 from workbench.protocols import Rule, Solver
-from workbench.roots import find_roots, nan_outside_domain
+from workbench.roots import nan_outside_domain
 from workbench.solution import Solution
 
 UNCONFIRMED = "Uses unconfirmed factors of"
 _BETA_TOLERANCE = 1e-3
 _SAME_BETA = 1e-5
+_SAME_SAMPLED_BETA = 1e-4
 
 
 @takes_executor
@@ -58,23 +60,17 @@ def design(
 
 
 def design_for_beta(analysis: Analysis, target: float) -> Result:
+    """The design whose beta over the period is the target."""
     name, start = _design_parameter(analysis.model)
     found, trial = np.full(len(start), np.nan), analysis.unchecked()
 
     def designed(cases: Array) -> Solution:
-        # Trial values far from the target need no global search, if the one found stands it.
-        hasty, open_cases = trial.hasty(), cases
-        if hasty is not trial:
-            found[cases] = _reaching(target, hasty, cases, name, start)
-            rooted = cases[np.isfinite(found[cases])]
-            if rooted.size:
-                beta = trial.solve(rooted, {name: found[rooted]}).beta
-                open_cases = np.setdiff1d(cases, rooted[np.abs(beta - target) < _SAME_BETA])
-        if open_cases.size:
-            found[open_cases] = _reaching(target, trial, open_cases, name, start)
+        roots = _confirmed(target, trial, cases, name, start[cases])
+        found[cases] = roots.chosen
         solution = _solved(analysis, cases, name, found)
         missed = ~(np.abs(solution.beta - target) <= _BETA_TOLERANCE + 3 * _noise(solution))
         found[cases[missed]] = np.nan
+        solution = _naming_others(solution, ~missed, roots, name, f"gives beta = {target:g}")
         return solution.withheld(
             missed,
             f"No value of {name} was found that gives beta = {target:g}: the target is out of its "
@@ -85,13 +81,43 @@ def design_for_beta(analysis: Analysis, target: float) -> Result:
     return analysis.result(_noting_sign(solution, name, found, start), {name: found})
 
 
-def _reaching(target: float, analysis: Analysis, cases: Array, name: str, start: Array) -> Array:
+def _confirmed(target: float, analysis: Analysis, cases: Array, name: str, start: Array) -> Roots:
+    """Trial values far from the target need no global search, if the roots found stand it."""
+    hasty = analysis.hasty()
+    roots = _reaching(target, hasty, cases, name, start)
+    if hasty is analysis:
+        return roots
+    every = np.vstack([roots.chosen, roots.others])
+    doubted = np.isnan(roots.chosen)
+    rows, places = np.nonzero(np.isfinite(every))
+    if places.size:
+        tried = analysis.solve(cases[places], {name: every[rows, places]})
+        same = np.where(_noise(tried) > 0, _SAME_SAMPLED_BETA, _SAME_BETA)
+        doubted[places[~(np.abs(tried.beta - target) <= same)]] = True
+    if not doubted.any():
+        return roots
+    # A lone root of the right sign is a better start than the model's own value.
+    lone = (roots.chosen * start > 0) & np.isnan(roots.others).all(axis=0)
+    start = np.where(lone, roots.chosen, start)
+    again = _reaching(target, analysis, cases[doubted], name, start[doubted])
+    every[:, doubted] = np.nan
+    others = np.full((len(again.others), len(cases)), np.nan)
+    every[0, doubted], others[:, doubted] = again
+    return Roots(every[0], np.vstack([every[1:], others]))
+
+
+def _reaching(target: float, analysis: Analysis, cases: Array, name: str, start: Array) -> Roots:
+    noise = np.zeros(len(cases))
+
     def excess(values: Array, some: Array) -> Array:
         tried = analysis.solve(cases[some], {name: values})
-        close = np.abs(tried.beta - target) < _noise(tried) / 4
-        return np.where(close, 0, np.clip(tried.beta - target, -50, 50))
+        noise[some] = _noise(tried)
+        return floats(np.clip(tried.beta - target, -50, 50))
 
-    return find_roots(excess, start[cases], tolerance=1e-9)
+    margin = Margin(
+        excess, noise, tolerance=1e-9, exact=1e-7, sampled=_SAME_SAMPLED_BETA, step=_BETA_TOLERANCE
+    )
+    return design_roots(margin, start)
 
 
 def _noise(solution: Solution) -> Array:
@@ -103,6 +129,7 @@ def _noise(solution: Solution) -> Array:
 def design_to_code(
     analysis: Analysis, choice: CodeChoice, resistance: CodeChoice | None = None
 ) -> Result:
+    """The design whose worst margin under the code is zero; see CodeChecker for `resistance`."""
     if choice.parameters:
         analysis.model = analysis.model.with_parameters(
             **_checked_parameters(analysis.model, choice)
@@ -124,7 +151,8 @@ def design_to_code(
         target = check.target
         unconfirmed.update(dict.fromkeys(check.unconfirmed))
         doubts.update(dict.fromkeys(check.warnings))
-        found[cases] = find_roots(margin, start[cases])
+        roots = design_roots(Margin(margin, np.zeros(len(cases))), start[cases])
+        found[cases] = roots.chosen
         rooted = np.isfinite(found[cases])
         values = np.where(rooted, found[cases], start[cases])
         margins, final = checker.margins(cases, {name: values})
@@ -137,7 +165,8 @@ def design_to_code(
         zero = rooted & (np.abs(margins.min(axis=0)) <= 1e-4 * scale)
         found[cases[~zero]] = np.nan
         governing[cases[zero]] = labels[zero]
-        return _solved(analysis, cases, name, found, checker.characteristic)
+        solution = _solved(analysis, cases, name, found, checker.characteristic)
+        return _naming_others(solution, zero, roots, name, "makes the code's worst margin zero")
 
     solution = analysis.gathered(designed).with_details(code_combination=governing)
     solution = solution.warn(
@@ -190,6 +219,18 @@ def _solved(
     some = cases[places]
     parts = [(places, analysis.answer(some, {name: found[some]}, of_code))] if some.size else []
     return Solution.assemble(len(cases), parts)
+
+
+def _naming_others(solution: Solution, where: Array, roots: Roots, name: str, aim: str) -> Solution:
+    def message(case: int) -> str:
+        others = np.sort(roots.others[:, case])
+        listed = " or ".join(f"{other:.5g}" for other in others[np.isfinite(others)])
+        return (
+            f"{name} = {listed} also {aim}, so more of {name} does not always help, nor always "
+            "harm. Check that the solved value is the one you mean."
+        )
+
+    return solution.warn(where & np.isfinite(roots.others).any(axis=0), message)
 
 
 def _noting_sign(solution: Solution, name: str, found: Array, start: Array) -> Solution:
