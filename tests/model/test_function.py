@@ -174,3 +174,8 @@ def test_a_function_is_not_timed_if_its_author_knows(costing, cheap):
 
 def test_a_function_that_gets_arrays_wrong_is_timed_point_by_point(costing):
     assert not timed(costing(call=1e-3, margin=lambda R, S: R - np.max([S, S - 1]))).cheap
+
+
+def test_a_fresh_quick_function_is_not_called_slow(costing):
+    model = wb.Model(costing(warm_up=2, point=1e-7), VARIABLES, {"s": 5})
+    assert not wb.solve(model, "auto").warnings
