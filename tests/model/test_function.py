@@ -179,3 +179,19 @@ def test_a_function_that_gets_arrays_wrong_is_timed_point_by_point(costing):
 def test_a_fresh_quick_function_is_not_called_slow(costing):
     model = wb.Model(costing(warm_up=2, point=1e-7), VARIABLES, {"s": 5})
     assert not wb.solve(model, "auto").warnings
+
+
+@pytest.mark.parametrize(
+    "check",
+    [
+        lambda R, G, z, code_phi=0.5: code_phi * z * R - G,
+        lambda R, G, z, **numbers: numbers.get("code_phi", 0.5) * z * R - G,
+    ],
+)
+@pytest.mark.parametrize(
+    ("code", "z"), [({"name": "aci318-71", "phi": 0.8}, 1.4 / 0.8), ("en1990-6.10", 1.35 / 0.5)]
+)
+def test_a_default_stands_in_only_for_a_number_that_the_code_lacks(check, code, z):
+    variables = {"R": normal(1, 0.1), "G": normal(1, 0.1, role="permanent", characteristic=1)}
+    model = wb.Model("z*R - G", variables, {"z": 1}, design={"parameter": "z", "check": check})
+    assert wb.design(model, code=code, solver="form").parameters["z"] == pytest.approx(z)

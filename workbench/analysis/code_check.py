@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import contextlib
 from collections.abc import Mapping
 from typing import Any
 
@@ -11,6 +12,7 @@ import numpy as np
 from workbench.arrays import Array, chunks, floats
 from workbench.errors import InputError, located
 from workbench.model.code_choice import CodeChoice, read_codes
+from workbench.model.function import functions_in
 from workbench.model.model import Model, checked_model
 from workbench.model.tables import CODE_NUMBER
 from workbench.model.variable import BoundVariable
@@ -64,6 +66,7 @@ class CodeChecker:
             for name in self._equation.names
             if name.startswith(CODE_NUMBER) and name not in own
         ]
+        self._optional = sorted({n for f in functions_in(self._equation) for n in f._optional})
         with located("design.codes", model.source):
             self._format: CodeFormat = registry.build("code", choice.name, choice.options)
             self._resistance = resistance and (
@@ -83,7 +86,7 @@ class CodeChecker:
                 raise InputError('a code needs roles; add one such as `role = "permanent"`.')
             common = {name: v.nominal() for name, v in bound.items() if not v.role}
             if not self._resistance:
-                check = self._format.check(variables, self._numbers)
+                check = self._with_numbers(variables)
             else:
                 label, other = self._resistance
                 held = {name: v for name, v in variables.items() if other.resists(v.role)}
@@ -91,7 +94,7 @@ class CodeChecker:
                     raise InputError("none has the role of a resistance, to be held equal.")
                 lent = other.check(held, ())
                 rest = {name: v for name, v in variables.items() if name not in held}
-                check = self._format.check(rest, self._numbers)
+                check = self._with_numbers(rest)
                 own = check.characteristic
                 check = attrs.evolve(
                     check,
@@ -103,6 +106,15 @@ class CodeChecker:
                 )
                 common |= lent.combinations[0].values
         return check, common | {CODE_NUMBER + n: floats(v) for n, v in check.numbers.items()}
+
+    def _with_numbers(self, variables: Mapping[str, CodeVariable]) -> CodeCheck:
+        """A function's default stands in for a number only where the code lacks it."""
+        check = self._format.check(variables, self._numbers)
+        while self._optional:
+            numbers = [*self._numbers, self._optional.pop().removeprefix(CODE_NUMBER)]
+            with contextlib.suppress(InputError):
+                check, self._numbers = self._format.check(variables, numbers), numbers
+        return check
 
     def characteristic(self, cases: Array, values: Mapping[str, Array]) -> Mapping[str, Array]:
         with located("variables", self.model.source):
