@@ -58,20 +58,15 @@ class Method:
         return getattr(self.rule, "uses_solver", True)
 
     def __call__(self, lifetime: Lifetime) -> Solved:
-        solution = _noting_guessed_tails(lifetime, self._under_rule(lifetime))
         problem = lifetime.problem
         g = problem.limit_state
-        if isinstance(g, System) and self.uses_solver and hasattr(self.solver, "combine"):
-            modes = {
-                name: self._under_rule(
-                    attrs.evolve(lifetime, problem=problem.replace(limit_state=mode))
-                )
-                for name, mode in g.modes.items()
-            }
-            solution = self.solver.combine(solution, modes, g.cut_sets).warn(
-                len(lifetime.processes) > 1,
-                "The modes' correlations take all the loads' extremes as simultaneous.",
-            )
+        # A rule that `solves_systems` knows which modes must fail at the same instant.
+        left_to_host = self.uses_solver and not getattr(self.rule, "solves_systems", False)
+        if isinstance(g, System) and left_to_host:
+            solution = self._system(lifetime, g)
+        else:
+            solution = self._under_rule(lifetime)
+        solution = _noting_guessed_tails(lifetime, solution)
         for function in functions_in(g):
             if reasons := function._take_log().reasons:
                 count, (reason, _) = reasons.total(), reasons.most_common(1)[0]
@@ -79,6 +74,26 @@ class Method:
                     True, f"g could not be evaluated at {count} point(s): {reason}"
                 )
         return Solved(solution, problem.calls, self.registry.used)
+
+    @np.errstate(all="ignore")
+    def _system(self, lifetime: Lifetime, system: System) -> Solution:
+        """Under a rule that knows nothing of systems."""
+        problem = lifetime.problem
+        if hasattr(self.solver, "solve_system") and not (lifetime.loads() or lifetime.ages):
+            solution: Solution = self.solver.solve_system(problem, self.registry)
+            return solution
+        solution = self._under_rule(lifetime)
+        if not hasattr(self.solver, "combine") or "modes" in solution.details:
+            return solution  # the rule may have passed the system on to one that solves it
+        modes = {
+            name: self._under_rule(attrs.evolve(lifetime, problem=problem.replace(limit_state=g)))
+            for name, g in system.modes.items()
+        }
+        solution = self.solver.combine(solution, modes, system.cut_sets)
+        return solution.warn(
+            len(lifetime.processes) > 1,
+            "The modes' correlations take all the loads' extremes as simultaneous.",
+        )
 
     @np.errstate(all="ignore")
     def _under_rule(self, lifetime: Lifetime) -> Solution:

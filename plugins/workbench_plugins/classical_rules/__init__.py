@@ -31,3 +31,8 @@ def workbench_details() -> Iterator[wb.Entry]:
         "the repetitions that govern, among all",
         f"{__name__}.repetitions:show_combinations",
     )
+    yield wb.Entry(
+        "branches",
+        "how many branches of a min, max or abs were joined",
+        f"{__name__}.series:show_branches",
+    )

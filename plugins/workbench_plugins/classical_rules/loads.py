@@ -2,11 +2,15 @@
 
 from __future__ import annotations
 
+import itertools
+
 import attrs
 import numpy as np
 
 import workbench as wb
 from workbench import Array
+
+from .absence import absent_between
 
 
 @attrs.frozen(eq=False)
@@ -47,8 +51,65 @@ class Loads:
         """0 for the load that changes most seldom, and so on."""
         return np.argsort(np.argsort(self.repetitions, axis=0, kind="stable"), axis=0)
 
+    @property
+    def ratios(self) -> Array:
+        """From slow to fast, each load's repetitions in one interval of the load before it."""
+        in_period = np.sort(self.repetitions, axis=0)
+        return np.concatenate([in_period[:1], in_period[1:] / in_period[:-1]])
+
     def take(self, cases: Array) -> Loads:
         return Loads(self.lifetime.take(cases), self.names, self.repetitions[:, cases])
+
+    def under(self, g: wb.LimitState) -> Loads:
+        """The loads of one branch or mode. Correlated loads stay, since they move each other."""
+        problem, ages = self.problem, self.lifetime.ages and "time" in g.names
+        kept = np.array([name in g.names for name in self.names], dtype=bool)
+        if problem.correlation is not None:
+            links = (problem.correlation.pearson[self.rows] != 0).any(axis=2)
+            kept |= links.sum(axis=1) > 1
+        lifetime = attrs.evolve(self.lifetime, problem=problem.replace(limit_state=g), ages=ages)
+        return Loads(lifetime, tuple(itertools.compress(self.names, kept)), self.repetitions[kept])
+
+    def on(self, problem: wb.Problem) -> Loads:
+        """The same loads on another problem, which does not age."""
+        return attrs.evolve(self, lifetime=attrs.evolve(self.lifetime, problem=problem, ages=False))
+
+    def by_row(self, sides: Array) -> dict[int, Array]:
+        """Each load's side by its row among the variables; 0 for one that has a single pulse."""
+        problem = self.problem
+        rows = (
+            problem.names.index(name)
+            for name in self.lifetime.processes
+            if name in problem.limit_state.names
+        )
+        return dict.fromkeys(rows, wb.floats(0)) | dict(zip(self.rows, sides, strict=True))
+
+    def far_out(self, side: int, depth: Array) -> dict[str, Array]:
+        """Each load so deep in the tail of its extreme, counted from where a rare one appears."""
+        counts = self.repetitions
+        counts = counts if np.ptp(np.minimum(counts, 1e300), axis=1).any() else counts[:, :1]
+        extremes, values = self.at_extremes(counts, np.full((len(counts), 1), side)).marginals, {}
+        for name, row in zip(self.names, self.rows, strict=True):
+            lower, upper = absent_between(extremes[row])
+            edge = upper if side > 0 else lower
+            absent = (lower < 0) & (upper > 0) & np.isfinite(edge)
+            values[name] = extremes[row].from_normal(
+                side * np.hypot(np.where(absent, edge, 0), depth)
+            )
+        return values
+
+    def scattered(self, count: int) -> dict[str, Array]:
+        """Fixed states all over, (count, cases): each load high, low or as a single pulse."""
+        random, problem = np.random.default_rng(0), self.problem
+        x = problem.to_x(random.normal(0, 1.5, (problem.dimension, count, 1)).clip(-3, 3))
+        depth = random.permutation(np.linspace(0, 4.5, count))[:, None]
+        high, low = self.far_out(1, depth), self.far_out(-1, depth)
+        for name in self.names:
+            choice = random.permutation(count)[:, None] % 3
+            x[name] = np.choose(choice, [high[name], low[name], x[name]])
+        if self.lifetime.ages:
+            x["time"] = random.permutation(np.linspace(0, 1, count))[:, None] * self.lifetime.period
+        return x
 
     def at_extremes(self, repetitions: Array, sides: Array) -> wb.Problem:
         """The time-invariant problem with each load at its extreme of so many repetitions."""
@@ -83,13 +144,20 @@ class Loads:
                 )
 
     def with_caveats(self, solution: wb.Solution) -> wb.Solution:
+        """The solution with a warning for each assumption that the rules make of these loads."""
+        solution = solution.warn(
+            self.lifetime.ages,
+            "g depends on `time`; this rule held it at its weakest age throughout. "
+            "The rules `auto` (the default), `exact` and `simulation` follow it.",
+        )
+        if not self.names:
+            return solution
         for process in self.lifetime.loads().values():
             if isinstance(process, wb.Events):
                 solution = solution.warn(
                     process.outlast_rests(self.lifetime.exposure), process.LASTING
                 )
-        counts = np.sort(self.repetitions, axis=0)
-        ratios = np.concatenate([counts[:1], counts[1:] / counts[:-1]])
+        ratios = self.ratios
         return solution.warn(
             (np.abs(ratios - np.round(ratios)) > 1e-6 * ratios).any(axis=0),
             "The intervals do not divide the period and each other; the rule assumed nested "
@@ -97,5 +165,5 @@ class Loads:
         ).warn(
             len(self.names) > 1 and solution.cov is not None,
             "The cov covers sampling alone. With several loads in time, this rule itself gives too "
-            "low a pf. Use the rule `exact` or `simulation`.",
+            "low a pf. Use the rule `auto` (the default), `exact` or `simulation`.",
         )

@@ -5,174 +5,195 @@ interval of the next slower load, and that by its equivalent normal. In standard
 Z is a direction, so the sequence is a time-invariant problem that any solver can take: the loads
 at the instant when the linearised effect is worst. The directions follow from the design point,
 and the two are iterated until they agree.
+
+The iteration starts from each row of table 2.1 and keeps the least beta that it meets. Those rows
+are at least as severe as Turkstra's, whose pf is a lower bound, so this rule never falls below it.
 """
 
 from __future__ import annotations
 
-import functools
+from typing import ClassVar
 
 import attrs
 import numpy as np
 
 import workbench as wb
-from workbench import Array, dot, norm
+from workbench import Array, norm
 
+from .absence import Edges
+from .branches import may_hide_branches
+from .instant import WorstInstant
 from .loads import Loads
-from .repetitions import solve_single
-from .sides import at_worst_age, over_harmful_sides
+from .points import Point
+from .rounded import rounded
+from .rule import ClassicalRule
+from .series import with_hidden_branches
+from .solving import Solving
 
 _TURN_TOLERANCE = 1e-4  # beta's error is of the order of its square
 _MAX_TURNS = 200
 _RESTARTS = 4
+_MOST_GAINED = 1.0  # by turning the directions away from those of table 2.1
+
+
+@attrs.frozen
+class RackwitzFiessler(ClassicalRule):
+    correlates_in_step: ClassVar[bool] = True
+
+    def combined(self, solving: Solving, loads: Loads, sides: Array) -> wb.Solution:
+        problem, first_order = loads.problem, solving.first_order
+        best, rivals = _from_each_leader(first_order, rounded(loads), sides)
+        if isinstance(problem.limit_state, wb.System):
+            solution = best.solved(solving, problem)
+        else:
+            best, solution = _confirmed(first_order, problem, best)
+            if not solving.is_form:
+                solution = best.solved(solving, problem)
+            elif may_hide_branches(problem.limit_state):
+                rivals.append((problem.replace(mixing=best.instant), solution))
+                solution = with_hidden_branches(loads, solution, rivals, solving.form)
+        return solution.withheld(
+            ~best.settled & np.isfinite(solution.beta),
+            "The Rackwitz–Fiessler iteration did not converge. Try the rule `auto` (the default) "
+            "or `ferry-borges`.",
+        )
 
 
 @attrs.frozen(eq=False)
-class WorstInstant:
-    """The map from the period's standard normal space to that of the pulses.
-
-    Level j holds the loads from the j-th slowest on. Its direction is that of Z_j (eq. 2.43), and
-    its ratio k_j = r_j / r_(j−1) (eq. 2.42).
-    """
-
-    rows: list[int]
-    members: Array  # (levels, loads, cases)
-    ratios: Array  # (levels, cases)
-    directions: Array  # (levels, loads, cases)
-
-    @classmethod
-    def toward(cls, loads: Loads, guess: Array) -> WorstInstant:
-        in_period = np.sort(loads.repetitions, axis=0)
-        ratios = np.concatenate([in_period[:1], in_period[1:] / in_period[:-1]])
-        levels = np.flatnonzero((ratios != 1).any(axis=1))
-        members = loads.rank >= levels[:, None, None]
-        return cls(loads.rows, members, ratios[levels], _unit(members * guess))
-
-    def apply(self, u: Array) -> Array:
-        mixed = np.array(np.broadcast_to(u, np.broadcast_shapes(u.shape, self.ratios.shape[1:])))
-        mixed[self.rows] = self._outward(u, slopes=False)[0]
-        return mixed
-
-    def pull_back(self, u: Array, gradient: Array) -> Array:
-        by_load = gradient[self.rows]
-        for direction, slope in reversed(self._outward(u)[1]):
-            by_load = by_load + direction * dot(direction, by_load) * (slope - 1)
-        gradient[self.rows] = by_load
-        return gradient
-
-    def directions_at(self, u: Array, normal: Array) -> Array:
-        """Each level's steepest descent of g: eqs. 2.49 and 2.50, level after level."""
-        descent, directions = -normal[self.rows], []
-        for members, (direction, slope) in zip(self.members, self._outward(u)[1], strict=True):
-            descent = descent + direction * dot(direction, descent) * (1 / slope - 1)
-            directions.append(members * descent)
-        ignored = np.linalg.norm(directions, axis=1, keepdims=True) < 1e-10
-        return np.where(ignored, self.directions, _unit(np.array(directions)))
-
-    def _outward(self, u: Array, slopes: bool = True) -> tuple[Array, list[tuple[Array, Array]]]:
-        """The pulses' levels, and each level's direction with its slope (eq. 2.42)."""
-        y, stages = u[self.rows], []
-        for direction, ratio in zip(self.directions, self.ratios, strict=True):
-            direction = direction.reshape(len(y), *[1] * (y.ndim - 2), -1)
-            beta = dot(direction, y)
-            reduced_beta, slope = wb.pulse_level(beta, ratio, slopes)  # eq. 2.53
-            y = y + direction * (reduced_beta - beta)
-            stages.append((direction, slope))
-        return y, stages
-
-
-def _unit(directions: Array) -> Array:
-    return wb.floats(directions / np.linalg.norm(directions, axis=1, keepdims=True))
-
-
-@attrs.frozen
-class RackwitzFiessler:
-    def solve(self, lifetime: wb.Lifetime, solver: wb.Solver, registry: wb.Registry) -> wb.Solution:
-        return at_worst_age(lifetime, functools.partial(self._solve, solver, registry))
-
-    def _solve(self, solver: wb.Solver, registry: wb.Registry, loads: Loads) -> wb.Solution:
-        if len(loads.names) < 2:
-            return solve_single(loads, solver, registry)
-        loads.require_independent(unless_in_step=True)
-        sequence = _Sequence(solver, registry)
-        return loads.with_caveats(over_harmful_sides(loads, sequence.solve))
-
-
-@attrs.frozen
 class _Sequence:
-    solver: wb.Solver
-    registry: wb.Registry
+    """Directions for each case, with the nearest failure point known under them."""
 
-    @property
-    def form(self) -> wb.Solver:
-        """The solver that finds the directions: the one handed in, if that is FORM."""
-        form = self.registry.solver("form", check=False)
-        return self.solver if type(form) is type(self.solver) else form
+    instant: WorstInstant
+    point: Point
+    settled: Array
 
-    def solve(self, loads: Loads, sides: Array) -> wb.Solution:
-        instant, beta = self._from_each_leader(loads, sides)
-        cases, solution = np.arange(loads.problem.size), wb.Solution(beta)
-        for _ in range(_RESTARTS):
-            problem = loads.problem.take(cases).replace(mixing=wb.take(instant, cases))
-            found = self.form.solve(problem, self.registry)
-            solution = solution.updated(cases, found)
-            # The global search may find a nearer point, whose directions are others.
-            nearer = np.flatnonzero(np.isfinite(found.beta) & ~(found.beta > beta[cases] - 1e-3))
-            cases = cases[nearer]
-            if not cases.size:
-                break
-            assert found.u is not None
-            instant.directions[..., cases], beta[cases] = self._settle(
-                loads.problem.take(cases), wb.take(instant, cases), found.u[:, nearer]
-            )
-        if self.form is not self.solver:
-            solution = self.solver.solve(loads.problem.replace(mixing=instant), self.registry)
-        unsettled = np.isnan(beta) | np.isin(np.arange(len(beta)), cases)
-        return solution.withheld(
-            unsettled & np.isfinite(solution.beta),
-            "The Rackwitz–Fiessler iteration did not converge. Try the rule `ferry-borges`.",
-        )
+    def take(self, cases: Array) -> _Sequence:
+        return _Sequence(wb.take(self.instant, cases), self.point.take(cases), self.settled[cases])
 
-    def _from_each_leader(self, loads: Loads, sides: Array) -> tuple[WorstInstant, Array]:
-        """Loads with long tails compete, and each may lead to a design point of its own."""
-        count, size = sides.shape
-        leader, cases = np.divmod(np.arange(count * size), size)
-        leads = np.arange(count)[:, None] == leader
-        trials = loads.take(cases)
-        instant = WorstInstant.toward(trials, sides[:, cases] * np.where(leads, 1.0, 0.2))
-        start = np.zeros((loads.problem.dimension, len(cases)))
-        start[loads.rows] = sides[:, cases] * np.where(leads, 2.5, 0.5)
-        directions, beta = self._settle(trials.problem, instant, start)
-        rivals = np.where(np.isnan(beta), np.inf, beta).reshape(count, size)
-        best = rivals.argmin(axis=0) * size + np.arange(size)
-        return wb.take(attrs.evolve(instant, directions=directions), best), beta[best]
+    def updated(self, cases: Array, other: _Sequence) -> _Sequence:
+        directions, settled = self.instant.directions.copy(), self.settled.copy()
+        directions[..., cases], settled[cases] = other.instant.directions, other.settled
+        instant = attrs.evolve(self.instant, directions=directions)
+        return _Sequence(instant, self.point.updated(cases, other.point), settled)
 
-    def _settle(self, problem: wb.Problem, instant: WorstInstant, u: Array) -> tuple[Array, Array]:
-        """The directions at which the design point confirms them, and its beta; NaN if none."""
-        form, size = self.form, problem.size
-        directions, beta = instant.directions.copy(), np.full(size, np.nan)
-        cases, pace, last_turn = np.arange(size), np.ones(size), np.zeros_like(directions)
-        least, idle = np.full(size, np.inf), np.zeros(size)
-        for turns in range(_MAX_TURNS):
-            found = form.solve(problem.replace(mixing=instant, start=u), self.registry)
-            if found.u is None or found.normal is None:
-                break
-            # Any directions describe a possible instant, so the least beta met is the best one.
-            better = found.beta <= least[cases] + 1e-7
-            idle[cases] = np.where(found.beta < least[cases] - 1e-6, 0, idle[cases] + 1)
-            least[cases[better]] = found.beta[better]
-            directions[..., cases[better]] = instant.directions[..., better]
-            turn = instant.directions_at(found.u, found.normal) - instant.directions
-            # An overshoot, as at a kink, shows in a turn that reverses the last one.
-            pace = np.where((turn * last_turn).sum(axis=(0, 1)) < 0, 0.4 * pace, pace)
-            going = (pace * norm(turn.reshape(-1, len(cases))) > _TURN_TOLERANCE) & (
-                idle[cases] < 4
-            )
-            going &= (found.beta > -2) | (turns < 4)  # pf is near 1 whatever the directions
-            beta[cases[~going]] = np.where(np.isfinite(found.beta), least[cases], np.nan)[~going]
-            rest = np.flatnonzero(going)
-            if not rest.size:
-                break
-            instant = attrs.evolve(instant, directions=_unit(instant.directions + pace * turn))
-            problem, instant = problem.take(rest), wb.take(instant, rest)
-            cases, pace, last_turn, u = wb.take((cases, pace, turn, found.u), rest)
-        return directions, beta
+    def solved(self, solving: Solving, problem: wb.Problem) -> wb.Solution:
+        problem = problem.replace(mixing=self.instant)
+        return solving.no_farther(problem, solving.solve(problem), self.point)
+
+
+def _from_each_leader(
+    form: Solving, loads: Loads, sides: Array
+) -> tuple[_Sequence, list[tuple[wb.Problem, wb.Solution]]]:
+    """The best sequence, and FORM's solution for each row of table 2.1.
+
+    Loads with long tails compete, and each may lead to a design point of its own.
+    """
+    count, size = sides.shape
+    leaders, cases = np.divmod(np.arange(count * size), size)
+    trials, sides = loads.take(cases), sides[:, cases]
+    rows = WorstInstant.led_by(trials, leaders, sides)
+    problem = trials.problem.replace(mixing=rows)
+    start = np.zeros((problem.dimension, len(cases)))
+    start[loads.rows] = sides * np.where(trials.rank == leaders, 2.5, 0.5)
+    found = [form.solve(problem.replace(start=start))]
+    point = Point.of(found[0], problem)
+    if not _has_one_effect(loads):
+        found.append(form.solve(problem))
+        point = point.or_nearer(Point.of(found[1], problem))
+    best = _settled(form, problem, rows, point)
+
+    edges = _edges(trials, rows, sides)
+    if edges.rows:
+        within = best.point.beta.reshape(count, size).min(axis=0)[cases] + _MOST_GAINED
+        point = edges.nearest_past(problem, form.solve, np.minimum(within, point.beta + 0.5))
+        some = np.flatnonzero(point.beta < within)
+        if some.size:
+            past = _settled(form.hasty, problem.take(some), wb.take(rows, some), point.take(some))
+            nearer = np.flatnonzero(past.point.beta < best.point.beta[some] - 1e-6)
+            best = best.updated(some[nearer], past.take(nearer))
+    winners = best.point.beta.reshape(count, size).argmin(axis=0) * size + np.arange(size)
+    rivals = []
+    if may_hide_branches(loads.problem.limit_state):
+        turned = problem.replace(mixing=best.instant)
+        at_best = wb.Solution(best.point.beta, best.point.u, best.point.normal)
+        for led in np.arange(count * size).reshape(count, size):
+            rivals += [(turned.take(led), at_best.take(led))]
+            rivals += [(problem.take(led), solution.take(led)) for solution in found]
+    return best.take(winners), rivals
+
+
+def _has_one_effect(loads: Loads) -> bool:
+    """Whether the loads enter g through one sum, so that a leader has no rival far from it."""
+    g = loads.problem.limit_state
+    plain = isinstance(g, wb.Expression) and not may_hide_branches(g)
+    return plain and isinstance(g, wb.Expression) and g.split_linear(loads.names, "") is not None
+
+
+def _edges(loads: Loads, rows: WorstInstant, sides: Array) -> Edges:
+    """Where the loads appear or vanish in each row of table 2.1."""
+    problem = loads.at_extremes(rows.repetitions, sides)
+    edges = Edges.of(problem, loads.by_row(sides))
+    if problem.correlation is None:
+        return edges
+    # A correlated pulse follows its own variate only in part, so that must go farther.
+    levels = edges.levels.copy()
+    for level, row in zip(levels, edges.rows, strict=True):
+        if row in loads.rows:
+            side, count = (by[loads.rows.index(row)] for by in (sides, rows.repetitions))
+            pulse = wb.pulse_level(side * level, count)[0] / problem.correlation.root[row, row]
+            level[:] = side * wb.pulse_level(pulse, 1 / count)[0]
+    return attrs.evolve(edges, levels=levels)
+
+
+def _confirmed(
+    form: Solving, problem: wb.Problem, best: _Sequence
+) -> tuple[_Sequence, wb.Solution]:
+    """FORM's whole search under the best directions. A nearer point calls for other ones."""
+    cases, solution = np.arange(problem.size), wb.Solution(best.point.beta)
+    for _ in range(_RESTARTS):
+        some, known = problem.take(cases), best.take(cases)
+        found = known.solved(form, some)
+        solution, point = solution.updated(cases, found), Point.of(found, some)
+        nearer = np.flatnonzero(point.beta < known.point.beta - 1e-3)
+        cases = cases[nearer]
+        if not cases.size:
+            return best, solution
+        instant = wb.take(known.instant, nearer)
+        best = best.updated(cases, _settled(form, some.take(nearer), instant, point.take(nearer)))
+    best.settled[cases] = False
+    return best, solution
+
+
+def _settled(form: Solving, problem: wb.Problem, instant: WorstInstant, point: Point) -> _Sequence:
+    """From a design point under some directions to the directions that its own one confirms."""
+    best = _Sequence(instant, point, np.zeros(problem.size, dtype=bool))
+    cases, pace, idle = np.arange(problem.size), np.ones(problem.size), np.zeros(problem.size)
+    last_turn = np.zeros_like(instant.directions)
+    for turns in range(_MAX_TURNS):
+        turn = instant.directions_at(point.u, point.normal) - instant.directions
+        # An overshoot, as at a kink, shows in a turn that reverses the last one.
+        pace = np.where((turn * last_turn).sum(axis=(0, 1)) < 0, 0.4 * pace, pace)
+        going = (pace * norm(turn.reshape(-1, len(cases))) > _TURN_TOLERANCE) & (idle < 4)
+        going &= (point.beta > -2) | (turns < 4)  # pf is near 1 whatever the directions
+        best.settled[cases[~going]] = np.isfinite(best.point.beta[cases[~going]])
+        rest = np.flatnonzero(going)
+        if not rest.size:
+            break
+        problem, instant, point = problem.take(rest), wb.take(instant, rest), point.take(rest)
+        cases, pace, idle, last_turn = cases[rest], pace[rest], idle[rest], turn[..., rest]
+        pulses, instant = instant.apply(point.u), instant.turned(pace * last_turn)
+        point = _moved(form, problem.replace(mixing=instant), point, instant.undo(pulses))
+        # Any directions describe a possible instant, so the least beta met is the best one.
+        idle = np.where(point.beta < best.point.beta[cases] - 1e-6, 0, idle + 1)
+        better = np.flatnonzero(point.beta <= best.point.beta[cases] + 1e-7)
+        latest = _Sequence(instant, point, np.zeros(len(cases), dtype=bool))
+        best = best.updated(cases[better], latest.take(better))
+    return best
+
+
+def _moved(form: Solving, problem: wb.Problem, point: Point, u: Array) -> Point:
+    """The design point after a turn. At `u` the pulses are as before, so g is still zero there."""
+    found = Point.of(form.solve(problem.replace(start=u)), problem)
+    # FORM may slide off a load's edge, or find no rest at it.
+    same = Point.at(np.where(point.past_edge, u, np.nan))
+    return attrs.evolve(found.or_nearer(same), past_edge=point.past_edge)

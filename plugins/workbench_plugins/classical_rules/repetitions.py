@@ -2,9 +2,8 @@
 
 from __future__ import annotations
 
-import functools
 import itertools
-from abc import ABC, abstractmethod
+from abc import abstractmethod
 from collections.abc import Iterator, Mapping
 from typing import Any
 
@@ -14,44 +13,28 @@ import numpy as np
 import workbench as wb
 from workbench import Array
 
+from .branches import may_hide_branches
 from .loads import Loads
-from .sides import at_worst_age, least_safe, over_harmful_sides
+from .rule import ClassicalRule
+from .series import with_hidden_branches
+from .sides import least_safe
+from .solving import Solving
 
 
-def solve_single(loads: Loads, solver: wb.Solver, registry: wb.Registry) -> wb.Solution:
-    """With one load in time, or none, all rules agree and are exact (Schobbe 1981, eq. 2.36)."""
-    if not loads.names:
-        return solver.solve(loads.problem, registry)
-    loads.require_independent()
-
-    def solve(some: Loads, sides: Array) -> wb.Solution:
-        return solver.solve(some.at_extremes(some.repetitions, sides), registry)
-
-    return loads.with_caveats(over_harmful_sides(loads, solve))
-
-
-class _WorstCombination(ABC):
+class _WorstCombination(ClassicalRule):
     @abstractmethod
     def combinations(self, loads: Loads) -> Iterator[Array]:
         """Each load's repetitions in each combination, (loads, cases)."""
 
-    def solve(self, lifetime: wb.Lifetime, solver: wb.Solver, registry: wb.Registry) -> wb.Solution:
-        return at_worst_age(lifetime, functools.partial(self._solve, solver, registry))
-
-    def _solve(self, solver: wb.Solver, registry: wb.Registry, loads: Loads) -> wb.Solution:
-        if len(loads.names) < 2:
-            return solve_single(loads, solver, registry)
-        loads.require_independent()
-        worst = functools.partial(self._worst, solver, registry)
-        return loads.with_caveats(over_harmful_sides(loads, worst))
-
-    def _worst(
-        self, solver: wb.Solver, registry: wb.Registry, loads: Loads, sides: Array
-    ) -> wb.Solution:
+    def combined(self, solving: Solving, loads: Loads, sides: Array) -> wb.Solution:
         cases = np.arange(loads.problem.size)
         combinations = list(self.combinations(loads))
-        solutions = [solver.solve(loads.at_extremes(c, sides), registry) for c in combinations]
+        solutions = [solving.at_extremes(loads, counts, sides) for counts in combinations]
         solution, betas = least_safe(len(cases), [(cases, each) for each in solutions])
+        if solving.is_form and may_hide_branches(loads.problem.limit_state):
+            problems = (loads.at_extremes(counts, sides) for counts in combinations)
+            rivals = list(zip(problems, solutions, strict=True))
+            solution = with_hidden_branches(loads, solution, rivals, solving.form)
         names = np.array([_names(loads, combination) for combination in combinations])
         rows = (
             [{"name": name, "beta": beta} for name, beta in zip(*pair, strict=True)]

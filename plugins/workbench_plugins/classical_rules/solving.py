@@ -1,0 +1,116 @@
+"""The solver that a rule was handed, kept from losing what the rule knows of the loads."""
+
+from __future__ import annotations
+
+import functools
+from typing import Any
+
+import attrs
+import numpy as np
+
+import workbench as wb
+from workbench import Array, norm
+
+from .absence import Edges
+from .loads import Loads
+from .points import Point
+from .rounded import rounded
+
+_SAME_BETA = 1e-5
+
+
+@attrs.frozen(eq=False, slots=False)
+class Solving:
+    solver: Any
+    registry: wb.Registry
+
+    @functools.cached_property
+    def form(self) -> Any:
+        """The solver that finds design points: the one handed in, if that is FORM."""
+        form = self.registry.solver("form", check=False)
+        return self.solver if type(form) is type(self.solver) else form
+
+    @property
+    def is_form(self) -> bool:
+        return self.form is self.solver
+
+    @functools.cached_property
+    def first_order(self) -> Solving:
+        return self if self.is_form else Solving(self.form, self.registry)
+
+    @property
+    def hasty(self) -> Solving:
+        """The same with a search that stays near its start."""
+        return Solving(getattr(self.solver, "hasty", lambda: self.solver)(), self.registry)
+
+    def solve(self, problem: wb.Problem) -> wb.Solution:
+        """A time-invariant problem. The modes of a system all see the same instant."""
+        g, solver = problem.limit_state, self.solver
+        if isinstance(g, wb.System) and hasattr(solver, "solve_system"):
+            solution: wb.Solution = solver.solve_system(problem, self.registry)
+            return solution
+        solution = solver.solve(problem, self.registry)
+        if isinstance(g, wb.System) and hasattr(solver, "combine"):
+            modes = {n: self.solve(problem.replace(limit_state=m)) for n, m in g.modes.items()}
+            solution = solver.combine(solution, modes, g.cut_sets)
+        return solution
+
+    def at_extremes(self, loads: Loads, repetitions: Array, sides: Array) -> wb.Solution:
+        """The solution with each load at its extreme of so many repetitions."""
+        problem = loads.at_extremes(repetitions, sides)
+        solution, edges = self.solve(problem), Edges.of(problem, loads.by_row(sides))
+        if not edges.rows:
+            return solution
+        smooth = rounded(loads).at_extremes(repetitions, sides)
+        known = edges.nearest_past(smooth, self.first_order.solve, radius(solution))
+        return self.no_farther(problem, solution, known)
+
+    def no_farther(self, problem: wb.Problem, solution: wb.Solution, known: Point) -> wb.Solution:
+        """The solution, found anew in the cases where it has missed a known failure point."""
+        missed = (known.beta > 0) & (known.beta < radius(solution) - _SAME_BETA)
+        missed &= known.past_edge | (self.is_form & ~np.isnan(solution.beta))
+        cases = np.flatnonzero(missed)
+        if not cases.size:
+            return solution
+        problem, known, before = problem.take(cases), known.take(cases), solution.take(cases)
+        again = self.hasty.solve(problem.replace(start=known.u))
+        if not self.is_form:
+            better = np.flatnonzero(again.beta < np.fmin(before.beta, np.inf) - 0.01)
+            found = before.updated(better, again.take(better))
+            found = found.warn(
+                found.beta > known.beta + 1,
+                "FORM finds failure far likelier where a rare load is present, or a favourable "
+                "one is absent, and this solver may have missed that. Use the rule `auto`.",
+            )
+            return solution.updated(cases, found)
+        lost = np.flatnonzero(~(radius(again) < known.beta + _SAME_BETA))
+        found = again.updated(lost, _at_point(problem, known, before).take(lost))
+        found = found.warn(
+            np.isnan(before.beta),
+            "FORM did not converge from the medians. This design point was found with a rare load "
+            "present or a favourable one absent, and may not be the nearest. Use the rule `auto`.",
+        )
+        return solution.updated(cases, found)
+
+
+def radius(solution: wb.Solution) -> Array:
+    """How far out the solver found failure; infinite if nowhere."""
+    beta = solution.beta
+    if solution.u is not None and solution.cov is None:
+        beta = np.where(np.isfinite(beta), np.sign(beta) * norm(solution.u), beta)
+        beta = solution.details.get("beta_hasofer_lind", beta)
+    return np.fmin(beta, np.inf)
+
+
+def _at_point(problem: wb.Problem, point: Point, replaced: wb.Solution) -> wb.Solution:
+    """The solution for a design point at which FORM's own iteration cannot come to rest."""
+    solution = problem.solution_at(point.u, point.normal, point.beta)
+    details = {**replaced.details, **solution.details}
+    if "beta_hasofer_lind" in details:
+        pf = np.full(problem.size, np.nan)
+        details |= {"beta_hasofer_lind": point.beta, "ditlevsen": {"lower": pf, "upper": pf}}
+    return attrs.evolve(solution, details=details).warn(
+        True,
+        "g is not smooth at the design point, as where a load just appears or vanishes, so alpha "
+        "and pf are rough. The rule `auto` gives pf.",
+    )
