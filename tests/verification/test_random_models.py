@@ -11,7 +11,7 @@ from verification.reference import sized
 
 import workbench as wb
 
-QUICK = [2, 3, 28, 29, 37, 41, 56, 145, 227, 397]
+QUICK = [3, 20, 27, 29, 37, 38, 117, 239, 261, 295, 345]
 SEEDS = range(int(os.environ.get("RANDOM_MODELS", 0))) or QUICK
 
 
