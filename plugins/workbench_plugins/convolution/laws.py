@@ -74,10 +74,11 @@ def of_sum(a: Table, b: Table) -> Law:
         x = np.hstack([rising.nodes[rows], falling.nodes[rows] + t])
         # Merging the two sorted runs also tells which step of either table a node falls in.
         order = np.argsort(x, axis=1, kind="stable")
-        passed = np.cumsum(order < a.t.shape[1], axis=1)
+        of_a = order < a.t.shape[1]
+        passed = np.cumsum(of_a, axis=1)
         x = x.take(order + count * np.arange(len(x))[:, None])
-        h_a = rising.at(x, rows, passed)
-        h = h_a + falling.at(x - t, rows, np.arange(1, count + 1) - passed)
+        h_a = rising.at(x, rows, passed, ~of_a)
+        h = h_a + falling.at(x - t, rows, np.arange(1, count + 1) - passed, of_a)
         height, rise = np.exp(-h), np.diff(h)
         mean = np.where(np.abs(rise) > 1e-7, -np.diff(height) / rise, height[:, 1:])
         return floats(np.einsum("ij,ij->i", np.diff(h_a), mean))
@@ -97,19 +98,19 @@ class _Polygons:
 
     def __init__(self, nodes: Array, values: Array) -> None:
         self.nodes = nodes
-        widths, level = np.diff(nodes), np.zeros((len(nodes), 1))
-        slopes = np.where(widths > 0, np.diff(values) / widths, 0)
-        self._slopes = np.hstack([level, slopes, level])
         self._starts = np.hstack([nodes[:, :1], nodes])
         self._values = np.hstack([values[:, :1], values])
+        self._rises = np.diff(self._values, append=values[:, -1:])
+        widths = np.diff(self._starts, append=nodes[:, -1:])
+        self._per_width = np.where(widths > 0, 1 / widths, 0)
 
-    def at(self, x: Array, rows: Array, passed: Array) -> Array:
-        """The values at x, which lies beyond `passed` of the nodes."""
-        step = passed + self._slopes.shape[1] * rows[:, None]
-        value = x - self._starts.take(step)
-        value *= self._slopes.take(step)
-        value += self._values.take(step)
-        return floats(value)
+    def at(self, x: Array, rows: Array, passed: Array, between: Array) -> Array:
+        """The values at x, which lies beyond `passed` nodes: on the last, or else `between` two."""
+        step = passed + self._starts.shape[1] * rows[:, None]
+        share = x - self._starts.take(step)
+        share *= self._per_width.take(step)
+        share = np.minimum(np.abs(share), between)  # at an atom, rounding would leave the step
+        return floats(self._values.take(step) + share * self._rises.take(step))
 
 
 @attrs.frozen(eq=False)
