@@ -14,14 +14,14 @@ import numpy as np
 from scipy.special import ndtr, ndtri
 
 import workbench as wb
-from workbench import Array, dot, floats, norm
+from workbench import Array, dot, floats
 
-from .paraboloid import Paraboloid, hasofer_lind_step
+from .paraboloid import Paraboloid
 from .quadrature import SHIFTS, onward_share
+from .survey import RUNGS, survey
 
 _SMOOTH = {"", "+", "-", "*", "/", "**", "negative", "sqrt", "exp", "log"}
 _FIRST_PAIRS, _MOST_PAIRS = 16, 1024  # of opposite lines, for each shift of the lattice
-_RUNGS = np.linspace(0.4, 1, 6)  # where the outer lines lie, as shares of the reach
 _SMALLEST = 1e-23  # a probability that need not be known closely
 _VALUES_AT_ONCE = 2**17
 
@@ -47,9 +47,10 @@ def estimate(problem: wb.Problem, rows: Array, aim: float) -> Estimate:
 def _doubled(fit: Paraboloid, rows: Array, aim: float) -> Estimate:
     """With twice the lines until the error, and what the lines may have missed, meet the aim."""
     size, dimension = fit.problem.size, fit.problem.dimension
-    every = wb.chunks(np.arange(size), _VALUES_AT_ONCE // (4 * len(_RUNGS) * dimension**2))
-    surveys = (_survey(fit.take(cases), rows) for cases in every)
-    excess, reached, left = (np.concatenate(a, axis=-1) for a in zip(*surveys, strict=True))
+    every = wb.chunks(np.arange(size), _VALUES_AT_ONCE // (4 * len(RUNGS) * dimension**2))
+    surveys = (survey(fit.take(cases), rows) for cases in every)
+    excess, spread, left = (np.concatenate(a, axis=-1) for a in zip(*surveys, strict=True))
+    reached = ndtr(-spread / _width(len(fit.bending)))  # the share of the lines that get so far
     sums, blend = np.zeros((2, SHIFTS, size)), np.zeros((3, size))
     going, pairs = np.flatnonzero(left > 0), range(_FIRST_PAIRS)
     while going.size and pairs.stop <= _MOST_PAIRS:
@@ -104,42 +105,3 @@ def _lines(dimension: int, pairs: range) -> tuple[Array, Array]:
     z = width * ndtri(np.concatenate([cube, 1 - cube], axis=2))
     z = z.reshape(dimension, 2 * SHIFTS * len(pairs))
     return z, np.exp(dot(z, z) * (width**-2 - 1) / 2) * width**dimension
-
-
-def _survey(fit: Paraboloid, rows: Array) -> tuple[Array, Array, Array]:
-    """Rows of lines that lead outward, along each variable and toward any rival design point.
-
-    This gives the probability near each beyond the paraboloid's and the share of the sampled lines
-    that get so far out, both (rungs, rows, cases), and the trust that each line crosses only once.
-    """
-    problem, axis = fit.problem, fit.axis[:, None]
-    reach = np.sqrt(np.minimum(fit.beta, 10) ** 2 + 16)  # beyond it lies 0.1 % of the probability
-    ends = np.eye(problem.dimension)[:, rows, None] * reach
-    ends = np.hstack([ends, -ends])
-    rivals = ends + hasofer_lind_step(problem, ends)
-    rivals += hasofer_lind_step(problem, rivals)
-    outward = np.hstack([ends, rivals])
-    outward -= axis * dot(axis, outward)
-    outward /= np.maximum(norm(outward), 0.1)
-    feet = outward[:, None] * (_RUNGS[:, None, None] * reach)
-    z = np.einsum("ijc,irkc->jrkc", fit.to_z, feet, optimize=True)
-    squares, z_squares = dot(feet, feet), dot(z, z)
-    feet = feet.reshape(problem.dimension, -1, problem.size)
-    t = fit.crossing(feet, fit.beta + 0 * feet[0], floats(0.1))
-    excess = ndtr(-t).reshape(squares.shape) * np.exp(-squares / 2)
-    excess -= ndtr(-fit.beta) * np.exp(-z_squares / 2)
-    spacing = (_RUNGS[1] - _RUNGS[0]) * reach / np.sqrt(2 * np.pi)
-    reached = ndtr(-np.sqrt(z_squares) / _width(len(z)))
-    return np.maximum(excess, 0) * spacing, reached, _crosses_once(fit, feet, t, reach)
-
-
-def _crosses_once(fit: Paraboloid, feet: Array, t: Array, reach: Array) -> Array:
-    """1 if points before the crossings are outside the event and those behind them inside it."""
-    along = np.sqrt(np.maximum(reach**2 - dot(feet, feet), 0))
-    along *= np.cos(2.4 * np.arange(len(t)))[:, None]  # spread over the chord, most near its ends
-    middle = np.linspace(-1, 1, 33)[:, None] * reach
-    u = np.hstack([feet + along * fit.axis[:, None], middle * fit.axis[:, None]])
-    ahead = np.vstack([t - along, fit.beta - middle])
-    margin = fit.margin(u)
-    wrong = np.where(margin * ahead >= 0, 0, np.abs(ahead) + 0 * margin)
-    return floats(np.nan_to_num(np.interp(wrong.max(axis=0), (0.2, 0.4), (1, 0))))
