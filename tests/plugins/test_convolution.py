@@ -207,3 +207,186 @@ def test_events_that_outlast_the_rests():
     result = wb.solve(model)
     assert result.pf == pytest.approx(unbroken, rel=0.01)
     assert warned(result, "long against the rests")
+
+
+def suits(model):
+    lifetime = model.lifetime(np.arange(model.cases.size))
+    return model.registry.build("rule", "exact", {}).suits(lifetime).tolist()
+
+
+def lognormal_at(u, mean, cov):
+    return mean * np.exp(np.log1p(cov**2) ** 0.5 * u) / np.hypot(1, cov)
+
+
+def test_a_sweep_in_which_loads_change_places_vanish_and_turn_favourable():
+    interval, share = np.array([1, 25, 5, 1, 1, 50]), np.array([1, 2, 0.5, 0, -1, 1])
+    variables = {"R": normal(7, 0.7), "A": normal(interval=5), "B": normal(interval="i")}
+    model = wb.Model("R - A - c*B", variables, {"i": interval, "c": share}, period=50)
+    r = 7 + 0.7 * NODES
+    sf = [
+        nested_sf(r, 1, 1, 5, 10),
+        nested_sf(r, 2, 1, 5, 2),
+        any_of(PHI.sf(r / np.hypot(1, 0.5)), 10),
+        any_of(PHI.sf(r), 10),
+        nested_sf(r, 1, 1, 5, 10),
+        nested_sf(r, 1, 1, 10, 1),
+    ]
+    result = exact(model)
+    assert result.beta == pytest.approx(PHI.isf(np.array(sf) @ GAUSS), abs=1e-3)
+    assert (result.warnings, suits(model)) == ([], [True] * 6)
+    assert all(0 <= row["beta_standard_error"] < 1e-3 for row in result.rows())
+
+
+@pytest.mark.parametrize(
+    "g", ["R - A - c*B", "R - A - c*K*B", "min(R, 8) - A - c*B", "R - 0.02*time - c*B"]
+)
+def test_a_case_does_not_depend_on_the_rest_of_its_batch(g):
+    variables = {
+        "R": normal(6, "s"),
+        "K": lognormal(1, 0.1),
+        "A": gumbel(1, 0.3, interval=5),
+        "B": gumbel("m", 0.4, interval="i"),
+    }
+    cases = {"s": [0.4, 0, 0.5], "c": [1, 1.3, 0.8], "m": [0.5, 0.7, 0.5], "i": [1, 2.5, 10]}
+    together = exact(wb.Model(g, variables, cases, period=12)).beta
+    for case, beta in enumerate(together):
+        alone = wb.Model(g, variables, {key: v[case] for key, v in cases.items()}, period=12)
+        assert exact(alone).beta == pytest.approx(beta, abs=1e-6)
+
+
+def test_beta_is_smooth_in_a_coefficient():
+    variables = {
+        "R": lognormal(5, 0.1),
+        "T": lognormal(1, 0.2),
+        "A": gumbel(0.5, 0.2, interval=5),
+        "B": gumbel(0.5, 0.2, interval=1),
+    }
+    model = wb.Model("R - T*(A + c*B)", variables, {"c": np.linspace(0.5, 5, 200)}, period=50)
+    beta = exact(model).beta
+    assert beta.max() > 4 > 0 > beta.min()
+    assert np.abs(np.diff(beta, 3)).max() < 2e-4  # a jump shows here at twice its size
+
+
+@pytest.mark.parametrize(
+    "wind", ["K*V**2", "0.5*K*V*V*2", "(sqrt(K)*V)**2", "K*(V + 1)*(V - 1) + K", "K*V**3/V"]
+)
+@pytest.mark.parametrize("cov", [0, 0.2])
+def test_a_wind_speed_squared(wind, cov):
+    """The square folds back where the speed is negative, 3.3 standard deviations down."""
+    variables = {"K": lognormal(1, cov), "A": normal(interval=5), "V": normal(1, 0.3, interval=0.5)}
+    k = lognormal_at(NODES, 1, cov)[:, None]
+    speed = np.sqrt(np.maximum(9 - FINE, 0) / k)
+    within = any_of(PHI.sf(speed, 1, 0.3) + PHI.cdf(-speed, 1, 0.3), 10)
+    result = exact(wb.Model(f"9 - A - ({wind})", variables, period=50))
+    assert result.beta == pytest.approx(PHI.isf(GAUSS @ any_of(within @ WEIGHTS, 10)), abs=2e-3)
+
+
+@pytest.mark.parametrize(
+    ("g", "inverse"),
+    [
+        ("R - V*V", np.sqrt),
+        ("R - V - V**2", lambda r: np.sqrt(r + 0.25) - 0.5),
+        ("R*exp(-V) - 0.5*exp(V)", lambda r: np.log(2 * r) / 2),
+    ],
+)
+@pytest.mark.parametrize("time", [{"interval": 1}, {"rate": 1}])
+def test_a_lone_load_in_any_monotone_expression(g, inverse, time):
+    model = wb.Model(g, {"R": lognormal(9, 0.1), "V": normal(1, 0.3, **time)}, period=10)
+    sf = PHI.sf(inverse(lognormal_at(NODES, 9, 0.1)), 1, 0.3)
+    pf = GAUSS @ (any_of(sf, 10) if "interval" in time else -np.expm1(-10 * sf))
+    assert exact(model).beta == pytest.approx(PHI.isf(pf), abs=1e-3)
+    assert wb.year_by_year(model, rule="exact").beta[-1] == pytest.approx(PHI.isf(pf), abs=2e-3)
+    assert suits(model) == [True]
+
+
+def test_events_through_a_function_add_nothing_between_them():
+    loads = {"A": normal(interval=5), "E": normal(1, 0.2, rate=0.4)}
+    room = 7 - FINE
+    sf = np.where(room > 1, -np.expm1(-2 * PHI.sf(np.log(np.maximum(room, 1)), 1, 0.2)), 1)
+    result = exact(wb.Model("7 - A - exp(E)", loads, period=50))
+    assert result.pf == pytest.approx(any_of(sf @ WEIGHTS, 10), rel=2e-3)
+
+
+@pytest.mark.parametrize(
+    ("g", "mean"),
+    [("R - V**2", 0.2), ("R - A - V**2", 0.2), ("R - A + V**2", 1), ("V**2 - R/900", 1)],
+)
+def test_a_fold_that_can_matter_is_refused(g, mean):
+    variables = {"R": normal(9, 1), "A": normal(interval=5), "V": normal(mean, 0.3, interval=1)}
+    model = wb.Model(g, variables, period=50)
+    assert suits(model) == [False]
+    with pytest.raises(wb.InputError, match="not monotone"):
+        exact(model)
+
+
+@pytest.mark.parametrize("g", ["6 - (K + L + M + N)*Q", "1 - (K + L + M + N)*Q/6"])
+def test_a_coefficient_that_changes_sign(g):
+    """Each of its four terms alone would have to go beyond 6 standard deviations for that."""
+    variables = {name: normal(0.25, 0.15) for name in "KLMN"} | {"Q": normal(interval=1)}
+    model = wb.Model(g, variables, period=10)
+    pf = WEIGHTS @ any_of(PHI.sf(6 / np.abs(1 + 1e-9 + 0.3 * FINE)), 10)
+    assert suits(model) == [False]
+    assert exact(model).beta == pytest.approx(PHI.isf(pf), abs=2e-3)
+
+
+@pytest.mark.parametrize(
+    "model",
+    [
+        edited("three-loads", limit_state="R - G*N - S - W"),
+        edited("three-loads", limit_state="R - N*S - W"),
+        edited("three-loads", limit_state=lambda R, N: R - N),
+        edited("three-loads", {"S": gumbel(0.3, 0.1, interval=0.7)}),
+        edited("three-loads", {"N": normal(interval=1)}, correlation={"N.S": 0.5}),
+        example("office-floor"),
+        example("corrosion"),
+        example("frame-system"),
+    ],
+)
+def test_what_is_slow_assumed_or_refused_does_not_suit(model):
+    assert suits(model) == [False]
+
+
+def test_correlated_fixed_variables():
+    loads = {"A": normal(interval=5), "B": normal(interval=1)}
+    variables = {"R": normal(9, 1), "G": normal(1, 0.5), **loads}
+    model = wb.Model("R - G - A - B", variables, period=50, correlation={"R.G": -0.5})
+    pf = GAUSS @ nested_sf(8 + 1.75**0.5 * NODES, 1, 1, 5, 10)
+    assert exact(model).beta == pytest.approx(PHI.isf(pf), abs=1e-3)
+
+
+@pytest.mark.parametrize("occurrence", [1e-2, 1e-4, 1e-6])
+def test_a_rare_load_makes_a_second_region_of_failure(occurrence):
+    impact = {"dist": "constant", "value": 4, "interval": 1, "occurrence": occurrence}
+    model = wb.Model(
+        "R - A - Q", {"R": normal(6.5, 1), "A": impact, "Q": normal(interval=1)}, period=5
+    )
+    r = 6.5 + FINE
+    sf = occurrence * PHI.sf(r - 4) + (1 - occurrence) * PHI.sf(r)
+    assert exact(model).beta == pytest.approx(PHI.isf(WEIGHTS @ any_of(sf, 5)), abs=2e-3)
+
+
+@pytest.mark.parametrize(
+    ("g", "pf"),
+    [
+        ("(3 - A)*(3.5 + A) + 0*B", PHI.sf(3) + PHI.sf(3.5)),
+        ("(2 - A)*(2.5 - A) + 0*B", PHI.sf(2) - PHI.sf(2.5)),
+        ("4 - A - 0.3*B**2", WEIGHTS @ PHI.sf(4 - 0.3 * FINE**2)),
+        ("3.5 - A - (B/3.4)**9", WEIGHTS @ PHI.sf(3.5 - (FINE / 3.4) ** 9)),
+        ("-3 - A - 0.1*B**2", WEIGHTS @ PHI.sf(-3 - 0.1 * FINE**2)),
+    ],
+)
+def test_smooth_limit_states_that_no_paraboloid_fits(g, pf):
+    model = wb.Model(g, {"A": normal(), "B": normal()})
+    assert exact(model).beta == pytest.approx(PHI.isf(pf), abs=2e-3)
+
+
+def test_a_heavy_tail_beside_a_bounded_load():
+    """The sum's table reaches values at which the bound's steps are lost in rounding."""
+    loads = {
+        "A": {"dist": "frechet", "shape": 4, "scale": 0.5, "interval": 1},
+        "B": uniform(0, 1, interval=0.001),
+    }
+    model = wb.Model("R - A - B", {"R": normal(12, 0.5), **loads}, period=10)
+    pf = GAUSS @ -np.expm1(-10 * ((12 + 0.5 * NODES - 1000 / 1001) / 0.5) ** -4)
+    result = exact(model)
+    assert (result.beta, result.warnings) == (pytest.approx(PHI.isf(pf), abs=1e-3), [])
