@@ -142,7 +142,7 @@ def test_wens_formula():
     model = wb.Model("r - A - B", loads, {"r": r}, period=50)
     assert wb.solve(model, rule="coincidence").pf == pytest.approx(-np.expm1(-50 * rate), rel=3e-3)
     with pytest.raises(wb.InputError, match="`coincidence`"):
-        wb.solve(model)
+        wb.solve(model, rule="rackwitz-fiessler")
 
 
 @pytest.mark.parametrize(
@@ -204,7 +204,7 @@ def test_events_that_outlast_the_rests():
         "8 - Q", {"Q": normal(5, 1, rate=0.2, duration=4)}, period=10, exposure=exposure
     )
     unbroken = 1 - (1 - 0.8 * PHI.sf(3)) * np.exp(-2 * PHI.sf(3))
-    result = wb.solve(model)
+    result = wb.solve(model, rule="rackwitz-fiessler")
     assert result.pf == pytest.approx(unbroken, rel=0.01)
     assert warned(result, "long against the rests")
 
