@@ -390,3 +390,29 @@ def test_a_heavy_tail_beside_a_bounded_load():
     pf = GAUSS @ -np.expm1(-10 * ((12 + 0.5 * NODES - 1000 / 1001) / 0.5) ** -4)
     result = exact(model)
     assert (result.beta, result.warnings) == (pytest.approx(PHI.isf(pf), abs=1e-3), [])
+
+
+@pytest.mark.parametrize(
+    "term",
+    [
+        "where(1.512 < Q < 1.513, 9, Q)",
+        "max(Q, 9 - 1e4*abs(Q - 1.512))",
+        "Q + 9*exp(-1e7*(Q - 1.512)**2)",
+    ],
+)
+@pytest.mark.parametrize("beside", ["0", "A"])
+def test_a_band_of_failure_between_the_levels_at_which_g_is_read(term, beside):
+    variables = {"R": normal(7, 0.3), "A": normal(interval=5), "Q": normal(1, 0.3, interval=1)}
+    model = wb.Model(f"R - {beside} - ({term})", variables, period=50)
+    assert suits(model) == [False]
+    with pytest.raises(wb.InputError, match="not monotone"):
+        exact(model)
+
+
+@pytest.mark.parametrize("term", ["max(Q, 1.2)", "where(Q > 1.5, Q, Q/2)", "min(Q, 9)"])
+def test_a_monotone_function_with_a_kink_or_a_jump(term):
+    loads = {"A": normal(0, 0.01, interval=5), "Q": normal(1, 0.3, interval=1)}
+    model = wb.Model(f"R - A - {term}", {"R": normal(2.5, 0.1), **loads}, period=10)
+    pf = GAUSS @ nested_sf(1.5 + 0.1 * NODES, 0.01, 0.3, 5, 2)
+    assert suits(model) == [True]
+    assert exact(model).beta == pytest.approx(PHI.isf(pf), abs=1e-3)

@@ -174,6 +174,16 @@ class Expression:
         last = append(self.steps, inserted)
         return self._pruned(tuple(steps[: last + 1]))
 
+    def switches(self, name: str) -> list[Expression]:
+        """Formulas of `name` at whose zeros the expression may jump or turn, however briefly."""
+        found = []
+        for place, (operation, arguments, _) in enumerate(self.steps):
+            if operation in (*COMPARISONS, "min", "max"):
+                found.append(self._pruned((*self.steps[:place], Step("-", arguments))))
+            elif operation in ("abs", "**") or (operation == "*" and len(set(arguments)) == 1):
+                found.append(self._pruned(self.steps[: arguments[0] + 1]))
+        return [formula for formula in found if name in formula.names]
+
     def choices(self) -> list[Expression]:
         """The two formulas between which the outermost min, max, abs or where switches."""
         for place in reversed(range(len(self.steps))):

@@ -11,7 +11,7 @@ import workbench as wb
 from workbench import Array, floats
 
 from .loads import Load, Shape, events_of
-from .monotone import LEVELS, direction, with_zero
+from .monotone import LEVELS, direction, hidden_turns, with_zero
 
 EFFECT = "<effect>"  # the name by which the outer function takes the effect
 
@@ -113,7 +113,8 @@ class Effect:
         may_fold = np.asarray(len(self.loads) == 1)
         if isinstance(self.loads[0].process, wb.Events):
             may_fold = may_fold & (parts != 0)
-        return effects, harm, direction(harm, may_fold)
+        _, band_of_failure = hidden_turns(self.outer, EFFECT, values, effects)
+        return effects, harm, direction(harm, may_fold) * ~band_of_failure
 
     def thresholds(
         self, values: Mapping[str, Array], shape: tuple[int, ...]
@@ -150,7 +151,8 @@ def _shape(
     x = marginal.from_normal(LEVELS[:, None]) + np.zeros(problem.size)
     x = with_zero(x) if rests else x
     values = formula.evaluate({**parameters, name: x})
-    way = direction(values, (x != 0) | (not rests)) * np.isfinite(values).all(axis=0)
+    peak, dip = hidden_turns(formula, name, parameters, x)
+    way = direction(values, (x != 0) | (not rests)) * (np.isfinite(values).all(axis=0) & ~peak)
     least = np.take_along_axis(x, values.argmin(axis=0)[None], axis=0)[0]
-    turns = np.where(way > 0, values[0], values[-1]) > values.min(axis=0)
+    turns = dip | (np.where(way > 0, values[0], values[-1]) > values.min(axis=0))
     return Shape(name, formula, parameters, floats(way), np.where(turns, way * least, -np.inf))

@@ -2,9 +2,12 @@
 
 from __future__ import annotations
 
+from collections.abc import Mapping
+
 import numpy as np
 from scipy.special import ndtr
 
+import workbench as wb
 from workbench import Array, floats
 
 LEVELS = np.linspace(-9.5, 9.5, 77)  # of the standard normal variate, at which it is read
@@ -26,6 +29,27 @@ def direction(values: Array, may_fold: Array) -> Array:
     if (rises := _rises(values, may_fold)).all():
         return floats(rises)
     return np.where(rises, 1.0, np.where(_rises(values[::-1], may_fold[::-1]), -1.0, 0.0))
+
+
+def hidden_turns(
+    formula: wb.Expression, name: str, values: Mapping[str, Array], x: Array
+) -> tuple[Array, Array]:
+    """Whether the formula has a peak, and whether a dip, between two of the values x of `name`.
+
+    A narrow one shows where a comparison, an absolute value or a square in the formula switches.
+    """
+    peak, dip = np.zeros((2, *x.shape[1:]), dtype=bool)
+    for switch in formula.switches(name):
+        distance = switch.evaluate({**values, name: x})
+        step = ((distance[1:] > 0) != (distance[:-1] > 0)).argmax(axis=0)
+        ends, (a, b) = (np.take_along_axis(v, np.array([step, step + 1]), 0) for v in (x, distance))
+        shares = np.clip([a / (a - b) - 1e-9, a / (a - b) + 1e-9], 0, 1)
+        beside = ends[0] + shares * (ends[1] - ends[0])
+        outer, inner = (formula.evaluate({**values, name: v}) for v in (ends, beside))
+        rounding = 1e-12 * np.abs(outer).max(axis=0)
+        peak |= inner.max(axis=0) > outer.max(axis=0) + rounding
+        dip |= inner.min(axis=0) < outer.min(axis=0) - rounding
+    return peak, dip
 
 
 def is_level(values: Array) -> Array:
