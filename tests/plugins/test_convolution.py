@@ -416,3 +416,16 @@ def test_a_monotone_function_with_a_kink_or_a_jump(term):
     pf = GAUSS @ nested_sf(1.5 + 0.1 * NODES, 0.01, 0.3, 5, 2)
     assert suits(model) == [True]
     assert exact(model).beta == pytest.approx(PHI.isf(pf), abs=1e-3)
+
+
+@pytest.mark.parametrize("sign", [1, -1])
+def test_the_end_of_an_event_starts_a_failure_only_if_the_event_helped(sign):
+    """B is too small to matter, except that a favourable one is counted anew when it ends."""
+    loads = {
+        "A": normal(3, 1, rate=0.1, duration=0.02),
+        "B": normal(1e-6, 1e-7, rate=5, duration=0.001),
+    }
+    model = wb.Model("R - A - s*B", {"R": normal(7, 0.5), **loads}, {"s": sign}, period=50)
+    entries = 0.1 + 5 * 0.002 * (1 + 0.995 * (sign < 0))
+    pf = GAUSS @ -np.expm1(-(50 * entries + 0.002) * PHI.sf(4 + 0.5 * NODES))
+    assert wb.solve(model, rule="coincidence").pf == pytest.approx(pf, rel=2e-3)

@@ -116,7 +116,7 @@ class Nest:
         """
         events = {x: x.process for x in self.loads if isinstance(x.process, wb.Events)}
         ones = np.ones(len(self.span))
-        helps = {load: load.part(floats(0)) > 0 for load in events}
+        helps = {load: load.part(floats(0)) <= 0 for load in events}  # it lowers the effect
         laws, at_start, per_year = [], [], []
         for size in range(len(events) + 1):
             for some in itertools.combinations(events, size):

@@ -21,8 +21,8 @@ from .rows import groups
 from .smooth import estimate
 
 _TOLERANCE = 3e-3  # of a table's H before its last halving, after which the errors mostly cancel
-_BETA_ERROR = 4e-4
-_COV = 2e-3  # of line sampling; that is about 4e-4 in a beta of 4
+_BETA_ERROR = 4e-4  # the standard error to reach
+_COV = 1e-3  # of the solver `line`; that is at most 5e-4 in beta
 _MOST_LINES = 2**17
 _FEW_TABLES, _MANY_TABLES = Effort(256, 32768, 3e-4), Effort(32, 256, 6e-4)
 
