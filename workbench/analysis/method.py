@@ -83,8 +83,10 @@ class Method:
             solution: Solution = self.solver.solve_system(problem, self.registry)
             return solution
         solution = self._under_rule(lifetime)
-        if not hasattr(self.solver, "combine") or "modes" in solution.details:
-            return solution  # the rule may have passed the system on to one that solves it
+        # The rule may have passed the system on to one that solves it, or sampled it itself.
+        answered = "modes" in solution.details or solution.cov is not None
+        if answered or not hasattr(self.solver, "combine"):
+            return solution
         modes = {
             name: self._under_rule(attrs.evolve(lifetime, problem=problem.replace(limit_state=g)))
             for name, g in system.modes.items()

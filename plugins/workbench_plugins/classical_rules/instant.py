@@ -33,6 +33,12 @@ class WorstInstant:
         directions = sides * (loads.rank == np.maximum(levels, leaders))
         return cls(loads.rows, loads.rank >= levels, ratios[levels.ravel()], directions)
 
+    @classmethod
+    def of_turkstra(cls, loads: Loads, leader: int, sides: Array) -> WorstInstant:
+        """The same with every load but the leader as a single pulse."""
+        row = cls.led_by(loads, np.array(leader), sides)
+        return attrs.evolve(row, directions=row.directions * (loads.rank == leader))
+
     @property
     def repetitions(self) -> Array:
         """Each load's own, where the directions are those of table 2.1."""

@@ -45,6 +45,8 @@ class RackwitzFiessler(ClassicalRule):
         best, rivals = _from_each_leader(first_order, rounded(loads), sides)
         if isinstance(problem.limit_state, wb.System):
             solution = best.solved(solving, problem)
+            if solving.is_form:
+                solution = _no_safer_than_turkstra(solving, loads, sides, solution)
         else:
             best, solution = _confirmed(first_order, problem, best)
             if not solving.is_form:
@@ -95,14 +97,15 @@ def _from_each_leader(
     problem = trials.problem.replace(mixing=rows)
     start = np.zeros((problem.dimension, len(cases)))
     start[loads.rows] = sides * np.where(trials.rank == leaders, 2.5, 0.5)
+    edges, smooth = _edges(trials, rows, sides), _has_one_effect(loads)
+    # The costly search without gradients is not needed where the edges are the only kinks.
+    form = form.hasty if smooth and edges.rows else form
     found = [form.solve(problem.replace(start=start))]
     point = Point.of(found[0], problem)
-    if not _has_one_effect(loads):
+    if not smooth:
         found.append(form.solve(problem))
         point = point.or_nearer(Point.of(found[1], problem))
     best = _settled(form, problem, rows, point)
-
-    edges = _edges(trials, rows, sides)
     if edges.rows:
         within = best.point.beta.reshape(count, size).min(axis=0)[cases] + _MOST_GAINED
         point = edges.nearest_past(problem, form.solve, np.minimum(within, point.beta + 0.5))
@@ -122,11 +125,24 @@ def _from_each_leader(
     return best.take(winners), rivals
 
 
+def _no_safer_than_turkstra(
+    form: Solving, loads: Loads, sides: Array, solution: wb.Solution
+) -> wb.Solution:
+    """The nearest design point does not make the likeliest corner of several modes."""
+    for leader in range(len(loads.names)):
+        instant = WorstInstant.of_turkstra(loads, leader, sides)
+        bound = form.solve(loads.problem.replace(mixing=instant))
+        cases = np.flatnonzero(bound.beta < solution.beta)
+        solution = solution.updated(cases, bound.take(cases)) if cases.size else solution
+    return solution
+
+
 def _has_one_effect(loads: Loads) -> bool:
     """Whether the loads enter g through one sum, so that a leader has no rival far from it."""
     g = loads.problem.limit_state
-    plain = isinstance(g, wb.Expression) and not may_hide_branches(g)
-    return plain and isinstance(g, wb.Expression) and g.split_linear(loads.names, "") is not None
+    if not isinstance(g, wb.Expression) or may_hide_branches(g):
+        return False
+    return g.split_linear(loads.names, "") is not None
 
 
 def _edges(loads: Loads, rows: WorstInstant, sides: Array) -> Edges:
