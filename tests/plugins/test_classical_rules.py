@@ -8,6 +8,7 @@ from scipy import optimize, stats
 import workbench as wb
 
 RULES = ["turkstra", "ferry-borges", "rackwitz-fiessler"]
+SEQUENCES = "rackwitz-fiessler"
 PHI = stats.norm
 
 
@@ -30,7 +31,7 @@ def test_sequences_under_a_nonlinear_limit_state():
 
     least = optimize.minimize(distance, [2, 2, 3], method="Nelder-Mead", tol=1e-10).fun
     model = wb.Model("R - A*B - sqrt(C**2 + B**2)", variables, period=50)
-    assert wb.solve(model).beta == pytest.approx(least, abs=1e-6)
+    assert wb.solve(model, rule=SEQUENCES).beta == pytest.approx(least, abs=1e-6)
 
 
 @pytest.mark.parametrize("rho", [0, 0.6])
@@ -39,7 +40,7 @@ def test_normal_loads_in_step_are_exact(rho):
     level = np.array([3.5, 4.2, 5.5])  # from a negative beta to a large one
     model = wb.Model("r - A - B", variables, {"r": level}, period=50, correlation={"A.B": rho})
     expected = PHI.ppf(PHI.cdf((level - 3) / np.sqrt(0.25 + 0.24 * rho)) ** 50)
-    assert wb.solve(model).beta == pytest.approx(expected, abs=1e-6)
+    assert wb.solve(model, rule=SEQUENCES).beta == pytest.approx(expected, abs=1e-6)
 
 
 @pytest.mark.parametrize("rule", RULES)
@@ -63,11 +64,11 @@ def test_a_favourable_load_is_at_its_least(rule):
 
 def test_the_side_may_change_within_a_sweep():
     model = wb.Model("4 - c*Q", {"Q": normal(interval=1)}, {"c": [1, -1]}, period=50)
-    assert wb.solve(model).pf == pytest.approx(1 - PHI.cdf(4) ** 50, rel=1e-6)
+    assert wb.solve(model, rule=SEQUENCES).pf == pytest.approx(1 - PHI.cdf(4) ** 50, rel=1e-6)
 
 
 def test_a_load_that_harms_both_ways():
-    result = wb.solve(wb.Model("4 - abs(Q)", {"Q": normal(-0.1, interval=1)}, period=50))
+    result = wb.solve(wb.Model("4 - abs(Q)", {"Q": normal(-0.1, interval=1)}, period=50), rule=SEQUENCES)
     assert result.pf == pytest.approx(1 - PHI.cdf(3.9) ** 50, rel=1e-6)
     assert warned(result, "both when high and when low")
 
@@ -118,12 +119,12 @@ def test_no_number_without_convergence(rule):
 
 
 def test_uneven_intervals_are_reported():
-    assert warned(wb.solve(example("three-loads"), period=12), "do not divide")
+    assert warned(wb.solve(example("three-loads"), rule=SEQUENCES, period=12), "do not divide")
 
 
 def test_less_than_one_interval_is_one_pulse():
     model = wb.Model("3 - Q", {"Q": normal(interval=5)}, period=1)
-    assert wb.solve(model).beta == pytest.approx(3)
+    assert wb.solve(model, rule=SEQUENCES).beta == pytest.approx(3)
 
 
 @pytest.mark.parametrize("rule", RULES)
@@ -133,17 +134,18 @@ def test_a_fast_load_without_weight_changes_nothing(rule):
     alone = wb.Model("R - A", variables, parameters, period=50)
     variables["B"] = gumbel(1, 0.3, interval=0.1)
     both = wb.Model("R - A - 0*B", variables, parameters, period=50)
-    assert wb.solve(both, rule=rule).beta == pytest.approx(wb.solve(alone).beta, abs=1e-6)
+    assert wb.solve(both, rule=rule).beta == pytest.approx(wb.solve(alone, rule=rule).beta, abs=1e-6)
 
 
 def test_resonance_is_no_extreme():
     variables = {"R": normal(9, 0.5), "F": normal(0.7, 0.15, interval=1 / 365)}
     model = wb.Model("R - 1/sqrt((1 - F**2)**2 + (0.1*F)**2)", variables)
-    result = wb.solve(model)
+    result = wb.solve(model, rule=SEQUENCES)
     assert np.isnan(result.beta)
-    assert warned(result, "middle value", "simulation")
+    assert warned(result, "middle value", "auto", "simulation")
 
 
 def test_a_maximum_says_nothing_of_the_low_tail():
     variables = {"R": normal(5, 0.5), "Q": normal(-2, 0.5, interval=1, maximum_over=50)}
-    assert warned(wb.solve(wb.Model("R + Q", variables, period=50)), "Q does harm when it is low")
+    result = wb.solve(wb.Model("R + Q", variables, period=50), rule=SEQUENCES)
+    assert warned(result, "Q does harm when it is low")

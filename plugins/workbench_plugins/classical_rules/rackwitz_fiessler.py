@@ -111,7 +111,7 @@ def _from_each_leader(
         point = edges.nearest_past(problem, form.solve, np.minimum(within, point.beta + 0.5))
         some = np.flatnonzero(point.beta < within)
         if some.size:
-            past = _settled(form.hasty, problem.take(some), wb.take(rows, some), point.take(some))
+            past = _settled(form.brief, problem.take(some), wb.take(rows, some), point.take(some))
             nearer = np.flatnonzero(past.point.beta < best.point.beta[some] - 1e-6)
             best = best.updated(some[nearer], past.take(nearer))
     winners = best.point.beta.reshape(count, size).argmin(axis=0) * size + np.arange(size)
@@ -184,7 +184,7 @@ def _settled(form: Solving, problem: wb.Problem, instant: WorstInstant, point: P
     """From a design point under some directions to the directions that its own one confirms."""
     best = _Sequence(instant, point, np.zeros(problem.size, dtype=bool))
     cases, pace, idle = np.arange(problem.size), np.ones(problem.size), np.zeros(problem.size)
-    last_turn = np.zeros_like(instant.directions)
+    last_turn, stuck = np.zeros_like(instant.directions), np.zeros(problem.size, dtype=bool)
     for turns in range(_MAX_TURNS):
         turn = instant.directions_at(point.u, point.normal) - instant.directions
         # An overshoot, as at a kink, shows in a turn that reverses the last one.
@@ -198,7 +198,8 @@ def _settled(form: Solving, problem: wb.Problem, instant: WorstInstant, point: P
         problem, instant, point = problem.take(rest), wb.take(instant, rest), point.take(rest)
         cases, pace, idle, last_turn = cases[rest], pace[rest], idle[rest], turn[..., rest]
         pulses, instant = instant.apply(point.u), instant.turned(pace * last_turn)
-        point = _moved(form, problem.replace(mixing=instant), point, instant.undo(pulses))
+        mixed = problem.replace(mixing=instant)
+        point, stuck = _moved(form, mixed, point, instant.undo(pulses), stuck[rest])
         # Any directions describe a possible instant, so the least beta met is the best one.
         idle = np.where(point.beta < best.point.beta[cases] - 1e-6, 0, idle + 1)
         better = np.flatnonzero(point.beta <= best.point.beta[cases] + 1e-7)
@@ -207,9 +208,16 @@ def _settled(form: Solving, problem: wb.Problem, instant: WorstInstant, point: P
     return best
 
 
-def _moved(form: Solving, problem: wb.Problem, point: Point, u: Array) -> Point:
-    """The design point after a turn. At `u` the pulses are as before, so g is still zero there."""
-    found = Point.of(form.solve(problem.replace(start=u)), problem)
-    # FORM may slide off a load's edge, or find no rest at it.
-    same = Point.at(np.where(point.past_edge, u, np.nan))
-    return attrs.evolve(found.or_nearer(same), past_edge=point.past_edge)
+def _moved(
+    form: Solving, problem: wb.Problem, point: Point, u: Array, stuck: Array
+) -> tuple[Point, Array]:
+    """The design point after a turn, and the cases where FORM finds no rest at a load's edge.
+
+    Those stay at `u`, where the pulses are as before the turn, so that g is still zero.
+    """
+    found, same = Point.none(problem), Point.at(np.where(point.past_edge, u, np.nan))
+    if (cases := np.flatnonzero(~stuck)).size:
+        some = problem.take(cases).replace(start=u[:, cases])
+        found = found.updated(cases, Point.of(form.solve(some), some))
+    stuck = same.beta < found.beta - 1e-4
+    return attrs.evolve(found.or_nearer(same), past_edge=point.past_edge), stuck

@@ -17,6 +17,7 @@ from .points import Point
 from .rounded import rounded
 
 _SAME_BETA = 1e-5
+_BRIEF = 15  # iterations
 
 
 @attrs.frozen(eq=False, slots=False)
@@ -42,6 +43,14 @@ class Solving:
     def hasty(self) -> Solving:
         """The same with a search that stays near its start."""
         return Solving(getattr(self.solver, "hasty", lambda: self.solver)(), self.registry)
+
+    @property
+    def brief(self) -> Solving:
+        """The same for a start right beside the design point, where a long search is a lost one."""
+        solver = self.hasty.solver
+        if self.is_form and attrs.has(type(solver)) and getattr(solver, "max_iterations", 0) > _BRIEF:
+            solver = attrs.evolve(solver, max_iterations=_BRIEF)
+        return Solving(solver, self.registry)
 
     def solve(self, problem: wb.Problem) -> wb.Solution:
         """A time-invariant problem. The modes of a system all see the same instant."""
@@ -73,7 +82,7 @@ class Solving:
         if not cases.size:
             return solution
         problem, known, before = problem.take(cases), known.take(cases), solution.take(cases)
-        again = self.hasty.solve(problem.replace(start=known.u))
+        again = self.brief.solve(problem.replace(start=known.u))
         if not self.is_form:
             better = np.flatnonzero(again.beta < np.fmin(before.beta, np.inf) - 0.01)
             found = before.updated(better, again.take(better))
