@@ -68,7 +68,9 @@ def test_the_side_may_change_within_a_sweep():
 
 
 def test_a_load_that_harms_both_ways():
-    result = wb.solve(wb.Model("4 - abs(Q)", {"Q": normal(-0.1, interval=1)}, period=50), rule=SEQUENCES)
+    result = wb.solve(
+        wb.Model("4 - abs(Q)", {"Q": normal(-0.1, interval=1)}, period=50), rule=SEQUENCES
+    )
     assert result.pf == pytest.approx(1 - PHI.cdf(3.9) ** 50, rel=1e-6)
     assert warned(result, "both when high and when low")
 
@@ -134,7 +136,9 @@ def test_a_fast_load_without_weight_changes_nothing(rule):
     alone = wb.Model("R - A", variables, parameters, period=50)
     variables["B"] = gumbel(1, 0.3, interval=0.1)
     both = wb.Model("R - A - 0*B", variables, parameters, period=50)
-    assert wb.solve(both, rule=rule).beta == pytest.approx(wb.solve(alone, rule=rule).beta, abs=1e-6)
+    assert wb.solve(both, rule=rule).beta == pytest.approx(
+        wb.solve(alone, rule=rule).beta, abs=1e-6
+    )
 
 
 def test_resonance_is_no_extreme():

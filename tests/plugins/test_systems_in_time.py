@@ -41,7 +41,7 @@ def true_two_members():
     return PHI.ppf(WEIGHTS @ (1 - np.outer(p, p)) ** 50 @ WEIGHTS)
 
 
-@pytest.mark.parametrize(("rule", "error"), zip(RULES, [0.1, 0.1, 0.03], strict=True))
+@pytest.mark.parametrize(("rule", "error"), [*zip(RULES, [0.1, 0.1, 0.03], strict=True)])
 def test_modes_in_parallel_must_fail_in_the_same_year(rule, error):
     result = solved(two_members(), rule)
     assert result.beta == pytest.approx(true_two_members(), abs=error)
@@ -116,7 +116,9 @@ def test_modes_that_are_weakest_at_different_ages():
 
 def test_many_modes_in_series():
     angles = np.linspace(0, np.pi / 2, 40)
-    modes = {f"m{i}": f"4 - {np.cos(a)}*U - {np.sin(a)}*(A + B)/sqrt(2)" for i, a in enumerate(angles)}
+    modes = {
+        f"m{i}": f"4 - {np.cos(a)}*U - {np.sin(a)}*(A + B)/sqrt(2)" for i, a in enumerate(angles)
+    }
     result = solved(system("series", {"U": normal(), "A": YEARLY, "B": YEARLY}, **modes))
     limit = ((4 - np.outer(np.cos(angles[1:]), NODES)) / np.sin(angles[1:, None])).min(axis=0)
     expected = PHI.ppf(WEIGHTS @ (PHI.cdf(limit) ** 50 * (NODES < 4)))

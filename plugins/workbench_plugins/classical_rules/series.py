@@ -129,8 +129,8 @@ def show_branches(page: wb.Page, row: Mapping[str, Any]) -> None:
     if count and count > 1:
         page.lines(
             [
-                f"beta joins {count:g} branches of g in series. The design point is that of the "
-                f"governing one, whose own beta is {wb.number(beta, '.4f')}."
+                f"The classical rule joins {count:g} branches of g in series. The design point is "
+                f"that of the worst, whose own beta is {wb.number(beta, '.4f')}."
             ]
         )
 
@@ -142,7 +142,7 @@ def _with_count(solution: wb.Solution, count: Array, governing: Array) -> wb.Sol
 def _by_side(loads: Loads, vectors: Array) -> Array:
     """With two axes for each load, since its maximum says next to nothing of its minimum."""
     by_load = vectors[loads.rows]
-    several = (loads.repetitions > 1).reshape(len(by_load), *[1] * (vectors.ndim - 2), -1)
+    several = np.expand_dims(loads.repetitions > 1, tuple(range(1, vectors.ndim - 1)))
     second = np.maximum(by_load, 0) * several
     first = vectors.copy()
     first[loads.rows] -= second

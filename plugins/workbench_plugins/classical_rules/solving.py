@@ -48,7 +48,11 @@ class Solving:
     def brief(self) -> Solving:
         """The same for a start right beside the design point, where a long search is a lost one."""
         solver = self.hasty.solver
-        if self.is_form and attrs.has(type(solver)) and getattr(solver, "max_iterations", 0) > _BRIEF:
+        if (
+            self.is_form
+            and attrs.has(type(solver))
+            and getattr(solver, "max_iterations", 0) > _BRIEF
+        ):
             solver = attrs.evolve(solver, max_iterations=_BRIEF)
         return Solving(solver, self.registry)
 
