@@ -107,6 +107,17 @@ def test_a_favourable_load_that_is_seldom_absent(rule):
     assert warned(result, "appears or vanishes")
 
 
+@pytest.mark.parametrize("rule", RULES)
+def test_nothing_fails_while_all_loads_are_absent(rule):
+    variables = {
+        "A": normal(4, 1, interval=1, occurrence=1e-3),
+        "B": normal(0.01, 0.001, interval=1, occurrence=1e-3),
+    }
+    expected = PHI.ppf((1 - 1e-3 * PHI.sf(1)) ** 50)
+    model = wb.Model("5 - A - B", variables, period=50)
+    assert beta(model, rule, search="local") == pytest.approx(expected, abs=1e-3)
+
+
 def test_a_rare_load_with_a_single_pulse():
     variables = {"R": normal(6, 1), "A": normal(20, 0.1, interval=1, occurrence=1e-4)}
     model = wb.Model("R - A", variables, period=1)

@@ -16,7 +16,7 @@ class Point:
     u: Array
     normal: Array
     beta: Array
-    past_edge: Array  # whether it was found beyond the level at which a load appears or vanishes
+    past_edge: Array  # whether it may lie beyond a level at which a load appears or vanishes
 
     @classmethod
     def none(cls, problem: wb.Problem) -> Point:

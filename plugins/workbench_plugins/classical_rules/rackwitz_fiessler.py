@@ -114,6 +114,8 @@ def _from_each_leader(
             past = _settled(form.brief, problem.take(some), wb.take(rows, some), point.take(some))
             nearer = np.flatnonzero(past.point.beta < best.point.beta[some] - 1e-6)
             best = best.updated(some[nearer], past.take(nearer))
+        # A leader's own start may have been past its edge already.
+        best.point.past_edge[:] |= np.isfinite(edges.levels).any(axis=0)
     winners = best.point.beta.reshape(count, size).argmin(axis=0) * size + np.arange(size)
     rivals = []
     if may_hide_branches(loads.problem.limit_state):

@@ -17,6 +17,7 @@ from .points import Point
 from .rounded import rounded
 
 _SAME_BETA = 1e-5
+_FIRST_ORDER_ERROR = 0.2  # a sampled beta may well lie so far above a design point's
 _BRIEF = 15  # iterations
 
 
@@ -80,7 +81,8 @@ class Solving:
 
     def no_farther(self, problem: wb.Problem, solution: wb.Solution, known: Point) -> wb.Solution:
         """The solution, found anew in the cases where it has missed a known failure point."""
-        missed = (known.beta > 0) & (known.beta < radius(solution) - _SAME_BETA)
+        margin = _SAME_BETA if solution.cov is None else _FIRST_ORDER_ERROR
+        missed = (known.beta > 0) & (known.beta < radius(solution) - margin)
         missed &= known.past_edge | (self.is_form & ~np.isnan(solution.beta))
         cases = np.flatnonzero(missed)
         if not cases.size:
