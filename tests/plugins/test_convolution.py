@@ -429,3 +429,10 @@ def test_the_end_of_an_event_starts_a_failure_only_if_the_event_helped(sign):
     entries = 0.1 + 5 * 0.002 * (1 + 0.995 * (sign < 0))
     pf = GAUSS @ -np.expm1(-(50 * entries + 0.002) * PHI.sf(4 + 0.5 * NODES))
     assert wb.solve(model, rule="coincidence").pf == pytest.approx(pf, rel=2e-3)
+
+
+def test_a_structure_that_hardly_ever_survives():
+    variables = {"R": normal(-4, 0.2), "A": normal(interval=5), "B": normal(interval=1)}
+    one_pulse = PHI.cdf(-4 + 0.2 * NODES[:, None] - FINE) ** 5 @ WEIGHTS
+    beta = exact(wb.Model("R - A - B", variables, period=10)).beta
+    assert beta == pytest.approx(PHI.ppf(GAUSS @ one_pulse**2), abs=2e-3)

@@ -21,8 +21,9 @@ from .loads import Load, is_whole
 from .rows import distinct
 from .tables import Law, Table, tabulated
 
-_LEAST_SURVIVAL = 1e-5  # below it, the chance of surviving the period loses its digits
-_MANY = 10  # repetitions; more of them would let the tables become no coarser
+_LEAST_SURVIVAL = 1e-13  # below it, the chance of surviving the period loses its digits
+_LEAST_OF_A_PULSE = 1e-7  # and so does the chance of surviving one pulse
+_MANY = 40  # repetitions; more of them would let the tables become no coarser
 
 
 @attrs.frozen(eq=False)
@@ -82,7 +83,8 @@ class Nest:
         unit = attrs.evolve(self, loads=loads)
         first, kind = distinct(unit, size)
         unit = wb.take(unit, first)
-        table = tabulated(law(unit), self.tolerance, _LEAST_SURVIVAL ** (1 / unit.repetitions))
+        least = np.maximum(_LEAST_SURVIVAL ** (1 / unit.repetitions), _LEAST_OF_A_PULSE)
+        table = tabulated(law(unit), self.tolerance, least)
         return Table(table.t, table.h, kind, scale * np.ones(size))
 
     def _interval(self) -> Array:

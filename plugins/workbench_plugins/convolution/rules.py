@@ -112,9 +112,8 @@ class Exact:
             parts.append((cases, answer))
             reducible[cases] = np.isfinite(answer.beta[0])  # else no line met the limit state
         if (cases := np.flatnonzero(~reducible)).size:
-            times = (lifetime.period if ends is None else floats(ends)[:, None]) * np.ones(
-                (1, size)
-            )
+            times = lifetime.period if ends is None else floats(ends)[:, None]
+            times = times * np.ones((1, size))
             some = lifetime.take(cases), wb.take(effect, cases), times[:, cases]
             parts.append((cases, by_conditioning(*some, registry)))
         return _reported(Answer.assemble(size, parts), caveats)
@@ -197,4 +196,5 @@ def _reported(answer: Answer, caveats: list[Caveat]) -> list[wb.Solution]:
         .warn(none, f"No failure was found: pf is zero, or below {_SMALLEST_PF:g}.")
         .warn(certain, "Failure is certain, to working precision.")
     )
-    return [attrs.evolve(solution, beta=np.where(none, np.inf, beta)) for beta in answer.beta]
+    betas = np.where(none, np.inf, np.where(ndtr(-answer.beta) == 1, -np.inf, answer.beta))
+    return [attrs.evolve(solution, beta=beta) for beta in betas]
