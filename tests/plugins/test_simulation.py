@@ -110,3 +110,39 @@ def test_error_bars_match_the_scatter_over_seeds():
 
 def test_the_budget():
     assert warned(wb.solve(example("three-loads"), rule="simulation", max_calls=1000), "max_calls")
+
+
+def test_a_fast_load_whose_pulses_straddle_the_slow_ones():
+    """Only its extreme in each spell is drawn, and neighbouring spells share a pulse."""
+    random, times = np.random.default_rng(3), np.arange(0.005, 3, 0.01)
+    a = random.normal(0, 1, (100_000, 3))[:, (times / 1.0).astype(int)]
+    b = random.normal(0, 1, (100_000, 20))[:, (times / 0.15).astype(int)]
+    loads = {"A": normal(interval=1), "B": normal(interval=0.15)}
+    model = wb.Model("3.5 - A - B", loads, period=3)
+    assert_agrees(model, *naive((a + b >= 3.5).any(axis=1)))
+
+
+def test_daily_pulses_take_few_calls():
+    nodes, weights = np.polynomial.hermite_e.hermegauss(100)
+    within = -np.expm1(1825 * PHI.logcdf(8 - nodes)) @ weights / weights.sum()
+    loads = {"A": normal(interval=5), "B": normal(interval=1 / 365)}
+    model = wb.Model("8 - A - B", loads, period=50)
+    assert_agrees(model, 1 - (1 - within) ** 10)
+    assert wb.solve(model, rule="simulation").calls < 100_000
+
+
+def test_many_intermittent_loads():
+    """Too many patterns of presence to list. Given how many are present, their sum is normal."""
+    loads = {f"Q{i}": normal(1, 0.3, interval=1, occurrence=0.2) for i in range(9)}
+    count = np.arange(1, 10)
+    once = stats.binom.pmf(count, 9, 0.2) @ PHI.sf(8, count, 0.3 * count**0.5)
+    model = wb.Model(f"8 - {' - '.join(loads)}", loads, period=10)
+    assert_agrees(model, 1 - (1 - once) ** 10, cov=0.03)
+
+
+def test_a_sweep_over_the_timing():
+    loads = {"A": normal(2, 1, interval="i", occurrence="p"), "B": normal(interval="i")}
+    i, p = np.array([1, 0.25, 1]), np.array([0.1, 0.1, 1])
+    result = wb.solve(wb.Model("6 - A - B", loads, {"i": i, "p": p}, period=10), rule="simulation")
+    once = p * PHI.sf(4 / 2**0.5) + (1 - p) * PHI.sf(6)
+    assert result.pf == pytest.approx(1 - (1 - once) ** (10 / i), rel=0.07)

@@ -1,0 +1,207 @@
+"""The default for loads in time, against quadrature and closed forms."""
+
+import json
+import tomllib
+
+import numpy as np
+import pytest
+from helpers import SHARED, gumbel, lognormal, normal, warned
+from scipy import optimize, stats
+
+import workbench as wb
+from workbench_plugins.assessment.verdict import assess
+from workbench_plugins.calibration.factors import calibrate
+
+PHI = stats.norm
+NODES, WEIGHTS = np.polynomial.hermite_e.hermegauss(120)
+WEIGHTS = WEIGHTS / WEIGHTS.sum()
+FILE = SHARED / "time-problems.json"
+PROBLEMS = {p["name"]: p for p in json.loads(FILE.read_text())} if FILE.exists() else {}
+
+
+def gamma(mean, cov, **more):
+    return {"dist": "gamma", "mean": mean, "cov": cov, **more}
+
+
+def any_of(p, count):
+    return -np.expm1(count * np.log1p(-np.minimum(p, 1 - 1e-16)))
+
+
+RARE_IMPACT = wb.Model(
+    "R - Q - A",
+    {
+        "R": lognormal("m", 0.1),
+        "Q": gumbel(1, 0.3, interval=5),
+        "A": lognormal(7.2, 0.2, interval=1, occurrence=1e-4),
+    },
+    {"m": 6},
+    period=50,
+    design={"parameter": "m"},
+)
+TEN_BAYS = wb.Model(
+    f"min({', '.join(f'R{i} - Q{i}' for i in range(10))})",
+    {f"R{i}": lognormal(4.5, 0.1) for i in range(10)}
+    | {f"Q{i}": gumbel(1, 0.3, interval=1) for i in range(10)},
+    period=50,
+)
+OFFICE_SNOW_WIND = wb.Model(
+    "9.303*R - (G + Q + 1.5*S + 2*W)",
+    {
+        "R": lognormal(1, 0.08),
+        "G": normal(1, 0.1),
+        "Q": gamma(0.5, 0.9, interval=5),
+        "S": gumbel(0.5, 0.225, interval=1),
+        "W": gumbel(0.5, 0.15, interval=1 / 12, maximum_over=1),
+    },
+    period=50,
+)
+FOUR_INTERMITTENT = wb.Model(
+    "6.33*R - (G + X0 + 0.7*X1 + 1.2*X2 + 1.3*X3)",
+    {
+        "R": lognormal(1, 0.07),
+        "G": normal(1, 0.1),
+        "X0": gamma(0.3, 0.8, interval=1 / 360, occurrence=0.01),
+        "X1": gamma(0.3, 0.8, interval=1 / 360, occurrence=0.01),
+        "X2": gamma(0.4, 0.7, interval=1 / 12, occurrence=0.25),
+        "X3": lognormal(0.8, 0.3, interval=1, occurrence=0.03),
+    },
+    period=50,
+)
+PARALLEL = wb.Model(
+    {"system": "parallel", "modes": {"a": "R1 - S", "b": "R2 - W"}},
+    {
+        **dict.fromkeys(("R1", "R2"), lognormal(2.2, 0.1)),
+        **dict.fromkeys("SW", gumbel(1, 0.3, interval=1)),
+    },
+    period=50,
+)
+KNOWN = {
+    "rare impact": (RARE_IMPACT, 2.601),
+    "ten bays": (TEN_BAYS, 3.335),
+    "office, snow and wind": (OFFICE_SNOW_WIND, 3.8),
+    "four intermittent": (FOUR_INTERMITTENT, 3.8),
+    "parallel": (PARALLEL, 3.029),
+}
+
+
+@pytest.mark.parametrize("rule", [None, "simulation"])
+@pytest.mark.parametrize(("model", "beta"), KNOWN.values(), ids=KNOWN)
+def test_models_on_which_the_classical_rules_err(model, beta, rule):
+    result = wb.solve(model, rule=rule)
+    assert (result.beta, result.warnings) == (pytest.approx(beta, abs=0.015), [])
+    if rule is None:
+        assert sum(alpha**2 for alpha in result.alpha.values()) == pytest.approx(1)
+        assert result.details["beta_standard_error"] < 0.01
+        assert f"pf is by {result.details['pf_method']}" in str(result)
+
+
+@pytest.mark.skipif(not PROBLEMS, reason="the problems with loads in time are absent")
+@pytest.mark.parametrize("name", PROBLEMS)
+def test_problems_with_independent_references(name):
+    result = wb.solve(wb.Model(**tomllib.loads(PROBLEMS[name]["toml"])))
+    assert (result.beta, result.warnings) == (pytest.approx(PROBLEMS[name]["beta"], abs=0.05), [])
+    assert np.isfinite(list(result.design_point.values())).all()
+
+
+def test_design_and_assessment_see_a_rare_load():
+    assert wb.design(RARE_IMPACT, 3.8).parameters["m"] == pytest.approx(12.690, abs=0.01)
+    assessment = assess(RARE_IMPACT, 3.8)
+    assert (assessment.safe, assessment.beta) == (False, pytest.approx(2.601, abs=2e-3))
+
+
+def scaled(**more):
+    """K·B with a random K leaves `exact` no quick way, so this is simulated."""
+    variables = {"K": lognormal(1, 0.2), "A": normal(interval=5), "B": normal(interval=1)}
+    return wb.Model("r - A - K*B", variables, {"r": 7}, period=50, **more)
+
+
+def scaled_beta(r, given=None):
+    nodes, weights = (NODES, WEIGHTS) if given is None else given
+    k = np.exp(np.log(1.04) ** 0.5 * nodes) / 1.04**0.5
+    within = any_of(PHI.sf((r - NODES) / k[:, None]), 5) @ WEIGHTS
+    return PHI.isf(any_of(within, 10) @ weights)
+
+
+def test_a_simulated_beta_is_smooth_in_the_parameters():
+    r = np.linspace(6, 8, 101)
+    result = wb.solve(scaled().with_parameters(r=r))
+    assert "simulation" in result.details["pf_method"][0]
+    error = result.beta - [scaled_beta(value) for value in r]
+    assert np.abs(error).max() < 0.02
+    assert np.abs(np.diff(error)).max() < 1e-3  # a step of beta is 0.013
+
+
+def test_design_and_sensitivities_by_simulation():
+    result = wb.design(scaled(design={"parameter": "r"}), 3.8, sensitivities=True)
+    r = optimize.brentq(lambda r: scaled_beta(r) - 3.8, 5, 10)
+    assert result.beta == pytest.approx(3.8, abs=2e-4)
+    assert result.parameters["r"] == pytest.approx(r, abs=0.025)
+    slope = (scaled_beta(r + 0.01) - scaled_beta(r - 0.01)) / 0.02
+    assert result.details["sensitivities"]["parameters"]["r"] == pytest.approx(slope, rel=0.05)
+
+
+def test_calibration_by_simulation():
+    variables = {
+        "K": lognormal(1, 0.2, characteristic=1),
+        "A": normal(interval=5, role="imposed", characteristic=2),
+        "B": normal(interval=1, role="wind", characteristic=2),
+    }
+    design = {"parameter": "r", "check": "r - A"}
+    model = wb.Model("r - A - K*B", variables, {"r": 7}, period=50, design=design)
+    r = optimize.brentq(lambda r: scaled_beta(r) - 3.8, 5, 10)
+    found = calibrate(model, "en1990-6.10", "gamma_q", 3.8)
+    assert found.factors["gamma_q"] == pytest.approx(r / 2, abs=0.015)
+
+
+def test_observations_condition_the_true_probability():
+    result = assess(scaled(existing={"observed": ["K < 1.2"]}), 3.8)
+    highest = (np.log(1.2) + np.log(1.04) / 2) / np.log(1.04) ** 0.5
+    nodes, weights = np.polynomial.legendre.leggauss(100)
+    nodes = -8 + (highest + 8) * (nodes + 1) / 2
+    weights = weights * PHI.pdf(nodes) / (weights @ PHI.pdf(nodes))
+    (row,) = result.rows()
+    assert row["beta"] == pytest.approx(scaled_beta(7, (nodes, weights)), abs=0.02)
+    assert row["alpha"]["B"] < 0
+    assert row["warnings"] == []
+
+
+def test_ageing_is_followed_through_the_period():
+    model = wb.Model("R - 0.03*time - Q", {"R": normal(7, 0.5), "Q": normal(interval=1)}, period=50)
+    survival = PHI.cdf(7 + 0.5 * NODES[:, None] - 0.03 * np.arange(1, 51)).prod(axis=1)
+    result = wb.solve(model)
+    assert (result.beta, result.warnings) == (
+        pytest.approx(PHI.ppf(survival @ WEIGHTS), abs=0.02),
+        [],
+    )
+
+
+def test_a_slow_limit_state_gives_the_classical_number_and_says_so():
+    variables = {"A": normal(interval=5), "B": normal(interval=1)}
+    slow = wb.Model(wb.Function(lambda A, B: 6 - A - B, cheap=False), variables, period=50)
+    result = wb.solve(slow)
+    assert result.beta == pytest.approx(wb.solve(slow, "form").beta)
+    assert np.isnan(result.beta_generalised)
+    assert warned(result, "unconfirmed", "too slow")
+    assert result.calls < 1000
+
+
+def test_histories_that_are_too_long_give_the_classical_number_and_say_so():
+    loads = dict.fromkeys("AB", normal(2, 0.1, interval=1e-5))
+    result = wb.solve(wb.Model("6 - A*B", loads, period=50))
+    assert np.isfinite(result.beta)
+    assert warned(result, "unconfirmed", "max_calls")
+
+
+def test_each_case_of_a_sweep_is_answered_as_it_would_be_alone():
+    variables = {"R": normal(7, 0.5), "A": normal(interval=5), "B": normal(interval="i")}
+    model = wb.Model("R - A - B", variables, {"T": 50, "i": 1}, period="T")
+    cases = {"T": np.array([4.0, 50, 50]), "i": np.array([1, 1, 0.7])}
+    sweep = wb.solve(model.with_parameters(**cases))
+    assert [str(method)[:5] for method in sweep.details["pf_method"]] == ["None", "exact", "simul"]
+    for case in range(3):
+        alone = wb.solve(model.with_parameters(**{n: v[case] for n, v in cases.items()}))
+        assert sweep.beta[case] == pytest.approx(alone.beta, abs=1e-4)
+
+
+def test_a_solver_that_the_rule_has_no_use_for_is_named():
+    assert warned(wb.solve(scaled(), "subset", "auto"), "solver was not used")
