@@ -45,7 +45,7 @@ class _Rewired:
 def substituted(g: wb.LimitState, formulas: Mapping[str, str]) -> wb.LimitState:
     if isinstance(g, wb.System):
         modes = {name: substituted(mode, formulas) for name, mode in g.modes.items()}
-        return wb.System(modes, g.cut_sets)
+        return g.with_modes(modes)
     if isinstance(g, wb.Expression):
         return wb.Expression(_NAME.sub(lambda name: f"({formulas.get(name[0], name[0])})", g.text))
     return _Rewired(g, {n: wb.Expression(text) for n, text in formulas.items() if n in g.names})

@@ -8,7 +8,7 @@ approximate beta against `true_probability`, whichever rule gave it.
 from __future__ import annotations
 
 from collections.abc import Iterator, Mapping
-from typing import Any, Protocol, Self
+from typing import Any, ClassVar, Protocol, Self
 
 import attrs
 import numpy as np
@@ -48,6 +48,7 @@ class Answers(Protocol):
 class AutoRule:
     """`cov` is the aim of a simulation, and `max_calls` what one case may spend on it."""
 
+    solves_systems: ClassVar[bool] = True
     cov: float = wb.option(0.025, least=1e-6)
     max_calls: int | None = wb.option(None, least=1)
     seed: int = wb.option(0, least=0)
