@@ -101,3 +101,10 @@ def test_a_slow_limit_state_gets_few_calls_and_a_warning(solver):
     assert result.pf == pytest.approx(parabola(3, -0.02), rel=4 * result.cov + 1e-3)
     assert warned(result, "slow")
     assert result.calls < 3000
+
+
+def test_a_corner_whose_faces_lean_against_each_other(solver):
+    """A line toward the corner only touches it, and one beside it passes through a band."""
+    pf = over(PHI.pdf, lambda u: PHI.sf(7 / np.hypot(1, np.exp(0.2 * u))), high=1)
+    result = wb.solve(standard("max(7 - U2 - exp(0.2*U1)*U3, U1 - 1)", 3), solver, alpha=False)
+    assert result.pf == pytest.approx(pf, rel=4 * result.cov)

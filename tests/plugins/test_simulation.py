@@ -146,3 +146,13 @@ def test_a_sweep_over_the_timing():
     result = wb.solve(wb.Model("6 - A - B", loads, {"i": i, "p": p}, period=10), rule="simulation")
     once = p * PHI.sf(4 / 2**0.5) + (1 - p) * PHI.sf(6)
     assert result.pf == pytest.approx(1 - (1 - once) ** (10 / i), rel=0.07)
+
+
+def test_a_weakest_age_that_is_random_but_gentle():
+    nodes, weights = np.polynomial.hermite_e.hermegauss(40)
+    loss = 0.02 * (np.clip(5 + nodes[:, None], [0, 5], [5, 10]) - 5 - nodes[:, None]) ** 2
+    pf = 1 - PHI.cdf(3 + loss).prod(axis=1) @ weights / weights.sum()
+    variables = {"P": normal(5, 1), "Q": normal(interval=5)}
+    model = wb.Model("3 + 0.02*(time - P)**2 - Q", variables, period=10)
+    assert_agrees(model, pf)
+    assert not wb.solve(model).warnings

@@ -99,7 +99,7 @@ class RuleGivenObserved:
         if not hasattr(rule, "true_probability"):
             rule = registry.build("rule", "auto", {}, {"seed": self.seed, "cov": _CHECK_COV})
         both = rule.true_probability(lifetime, None, registry)
-        if not lifetime.problem.limit_state.cheap:
+        if np.isnan(both.beta).all():
             return both
         solution = self._divided(both, lifetime.problem, registry)
         error = np.asarray(solution.cov) * ndtr(-solution.beta) / np.exp(wb.log_phi(solution.beta))

@@ -29,6 +29,12 @@ _METHODS = {
 _FEWEST_HISTORIES, _MOST_HISTORIES = 1000, 2**17
 _MOST_CALLS, _MOST_SECONDS = 100_000_000, 60.0  # for one case
 _BETA_ERROR = 0.02  # a standard error above which the user is told
+_LARGEST_SYSTEM = 64_000  # modes times variables
+_TOO_LONG = "The load histories would take more than `max_calls` evaluations of g."
+_UNCONFIRMED = (
+    "beta is unconfirmed: it is that of the classical rule `rackwitz-fiessler`, which often errs "
+    "on the unsafe side."
+)
 _SHORT_OF_COV = "Sampling ended"
 
 
@@ -97,19 +103,20 @@ class AutoRule:
     def true_probability(
         self, lifetime: wb.Lifetime, first: wb.Solution | None, registry: wb.Registry
     ) -> wb.Solution:
-        """pf with its cov; NaN where it would take too long. `first` may lend its design points."""
+        """pf with its cov; NaN and a warning where it is not found."""
+        if obstacle := _obstacle(lifetime.problem):
+            return wb.Solution(np.full(lifetime.problem.size, np.nan)).warn(True, obstacle)
         parts = [
             (cases, found.with_details(pf_method=wb.per_case(_METHODS[method], len(cases))))
             for cases, method, found in self._by_method(lifetime, first, registry)
         ]
-        return _judged(wb.Solution.assemble(lifetime.problem.size, parts))
+        true = wb.Solution.assemble(lifetime.problem.size, parts)
+        return _judged(true.warn(np.isnan(true.beta) & ~true.warnings.astype(bool), _TOO_LONG))
 
     def _by_method(
         self, lifetime: wb.Lifetime, first: wb.Solution | None, registry: wb.Registry
     ) -> Iterator[tuple[Array, str, wb.Solution]]:
         problem, every = lifetime.problem, np.arange(lifetime.problem.size)
-        if not problem.limit_state.cheap:
-            return
         if not lifetime.loads() and not lifetime.ages:
             line: Any = registry.solver("line", cov=self.cov, seed=self.seed, alpha=False)
             quick = first is not None and hasattr(line, "around")
@@ -152,11 +159,21 @@ class AutoRule:
         )
         if (cases := np.flatnonzero(unfound)).size:
             classical = answers.first_order(lifetime.take(cases), solver, registry)
-            why = _why_unconfirmed(lifetime.take(cases), true.take(cases))
-            classical = classical.warn(np.isfinite(classical.beta), why.__getitem__)
+            classical = classical.warn(
+                True, lambda case: " ".join([_UNCONFIRMED, *true.warnings[cases[case]]])
+            )
             method = wb.per_case(_METHODS["classical"], len(cases))
             solution = solution.updated(cases, classical.with_details(pf_method=method))
         return solution
+
+
+def _obstacle(problem: wb.Problem) -> str:
+    """Why the true pf is out of reach in every case, if it is."""
+    if not problem.limit_state.cheap:
+        return "The limit state is too slow for the many calls that the true pf takes."
+    if len(getattr(problem.limit_state, "modes", ())) * problem.dimension > _LARGEST_SYSTEM:
+        return "The system has too many modes and variables to find the true pf in a minute."
+    return ""
 
 
 def _suits_exact(lifetime: wb.Lifetime, registry: wb.Registry) -> Array:
@@ -210,20 +227,6 @@ def _beside(true: wb.Solution, first: wb.Solution) -> wb.Solution:
         np.isfinite(true.beta) & ~np.isfinite(first.beta),
         "FORM found no design point, so there is no alpha. beta does not depend on it.",
     )
-
-
-def _why_unconfirmed(lifetime: wb.Lifetime, true: wb.Solution) -> list[str]:
-    tried = true.details.get("pf_method", wb.per_case(None, len(true.beta)))
-    untried = (
-        "the load histories would take more than `max_calls` evaluations of g"
-        if lifetime.problem.limit_state.cheap
-        else "the limit state is too slow to follow the loads through time"
-    )
-    return [
-        f"beta is unconfirmed, since {'the simulation met no failure' if method else untried}. It "
-        "is that of the classical rule `rackwitz-fiessler`, which is often on the unsafe side."
-        for method in tried
-    ]
 
 
 def show_method(page: wb.Page, row: Mapping[str, Any]) -> None:

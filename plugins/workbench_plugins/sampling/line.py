@@ -82,10 +82,11 @@ class Line(Aimed):
     def around(self, problem: wb.Problem, first: wb.Solution, registry: wb.Registry) -> wb.Solution:
         """A quick pf from the design points of `first`; a full one where they do not explain it."""
         rare = np.where(first.beta < 0, -1.0, 1.0)
-        estimator = LineEstimator(
-            FixedEvent(problem, rare), at_design_points(problem, rare, first), self.seed
-        )
-        quick = estimator.probability(_QUICK)
+        regions = at_design_points(problem, rare, first)
+        # Many regions share the lines that a few would each have.
+        lines = max(_QUICK.first >> (regions.count // (4 * problem.size)).bit_length(), 2 * SHIFTS)
+        estimator = LineEstimator(FixedEvent(problem, rare), regions, self.seed)
+        quick = estimator.probability(attrs.evolve(_QUICK, first=lines))
         solution = attrs.evolve(self, cov=_QUICK.cov).report(as_estimate(rare, quick))
         doubtful = np.flatnonzero(~(quick.error < _QUICK.cov * np.minimum(quick.p, 1 - quick.p)))
         if not doubtful.size:

@@ -18,7 +18,7 @@ from .tracks import SAME_TIME, Intermittent, PoissonTrack, PulseTrack
 MOST_CHANGES = 2_000_000
 _TOO_LONG = f"more than {MOST_CHANGES} pulses in the period; use the rule `exact`."
 _NEAR_WHOLE = 1e-6
-_AGES, _MOST_WEAK_MOMENTS, _STEPS_IN_AGE = 16384, 4096, 96
+_AGES, _FEW_AGES, _MOST_KNOTS, _STEPS_IN_AGE = 16384, 256, 4096, 96
 _PROBED_STATES = 64
 _VALUES_AT_ONCE = 2**20
 
@@ -194,19 +194,34 @@ def _knots(lifetime: wb.Lifetime, stepwise: Array) -> tuple[list[Array], Array]:
     """
     knots, settled = [np.empty(0)] * len(stepwise), np.ones(len(stepwise), dtype=bool)
     for cases in wb.chunks(np.arange(len(stepwise)), _VALUES_AT_ONCE // (4 * _AGES)):
+        # Many ages in a few states, and a few ages in many states.
         every_age, g = lifetime.take(cases).over_time(_AGES, states=4)
-        ages, rounding = every_age[:, 0, 0], 1e-12 * np.abs(g[1:-1])
-        minimum = (g[1:-1] < g[:-2] - rounding) & (g[1:-1] <= g[2:])
-        for place in np.flatnonzero(minimum.any(axis=(0, 1)) | stepwise[cases]):
-            case, times = cases[place], ages[1:-1][minimum[..., place].any(axis=1)]
+        few_ages, in_many = lifetime.take(cases).over_time(_FEW_AGES, states=48)
+        ages, minima, dips = every_age[:, 0, 0], _minima(g), _minima(in_many).any(axis=(0, 1))
+        for place in np.flatnonzero(minima.any(axis=(0, 1)) | dips | stepwise[cases]):
+            case, times = cases[place], ages[1:-1][minima[..., place].any(axis=1)]
+            most = int(minima[..., place].sum(axis=0).max())
             # A state in which g is upside down has its minima at the others' maxima: twice as many.
-            most = 2 * int(minimum[..., place].sum(axis=0).max())
-            if len(times) > min(most, len(ages) / 20):
-                times, settled[case] = ages[:: max(len(ages) // _MOST_WEAK_MOMENTS, 1)], False
+            wander = len(times) > min(2 * most, len(ages) / 20)
+            if dips[place] and most < 3 and _is_gentle(g[..., place], _AGES // _FEW_AGES):
+                times = np.concatenate([times, few_ages[:, 0, 0]])
+            elif wander:
+                times, settled[case] = ages[:: max(len(ages) // _MOST_KNOTS, 1)], False
             if stepwise[case]:
                 times = np.concatenate([times, _equal_steps(ages, g[..., place])])
             knots[case] = times
     return knots, settled
+
+
+def _minima(g: Array) -> Array:
+    return np.asarray((g[1:-1] < g[:-2] - 1e-12 * np.abs(g[1:-1])) & (g[1:-1] <= g[2:]))
+
+
+def _is_gentle(g: Array, stride: int) -> bool:
+    """Whether g, read at only every `stride`-th age, comes all but as low in every span."""
+    spans = g[: len(g) // stride * stride].reshape(-1, stride, g.shape[1])
+    missed = np.minimum(spans[:, 0], spans[:, -1]) - spans.min(axis=1)
+    return bool(np.all(missed <= 0.005 * np.ptp(g, axis=0)))
 
 
 def _equal_steps(ages: Array, g: Array) -> Array:

@@ -95,7 +95,11 @@ def prepared(lifetime: wb.Lifetime, timeline: Timeline) -> tuple[Histories, Regi
     own_pattern, own_case = np.divmod(regions.case, size)
     # Each mass is that of one spell or one leader, so all spells together give no more than this.
     most = regions.mass * np.maximum(counts[own_pattern], 1)
-    regions = attrs.evolve(regions, case=own_case).weightiest(size, _NEGLIGIBLE, most)
+    # One that draws several patterns may hold far more than the one in which it was found.
+    varied = np.any(regions.presence % 1 > 0, axis=0)
+    least = 0.01 * varied * np.bincount(own_case, regions.mass, size)[own_case]
+    regions = attrs.evolve(regions, case=own_case, mass=np.maximum(regions.mass, least))
+    regions = regions.weightiest(size, _NEGLIGIBLE, np.maximum(most, least))
     steepness = np.abs(np.nan_to_num(regions.slope, posinf=0, neginf=0))
     depth = np.bincount(regions.case, regions.mass * steepness, size) / regions.total(size)
     depth = np.where(depth > 0, _FULL_DEPTH * depth, 1e-200)
@@ -119,7 +123,8 @@ def _patterns(timeline: Timeline) -> tuple[Array, Array]:
     """Which loads are present in each pattern, and the chance with which it draws them so.
 
     Patterns are listed by how many loads are out of their usual state. Where there are too many to
-    list, each also tries the other loads out of theirs.
+    list, the last ones also try the other loads out of theirs, and some more are added in which
+    most loads are unusual, or most are present.
     """
     chance = timeline.presence
     usual, free = chance > 0.5, np.flatnonzero(chance < 1)
@@ -133,9 +138,15 @@ def _patterns(timeline: Timeline) -> tuple[Array, Array]:
     present = usual[:, None] ^ unusual
     if most >= len(free):
         return present, wb.floats(present)
-    tried = np.where((chance == 0) | (chance == 1), chance, chance.clip(0.1, 0.9))
-    last = unusual.sum(axis=0) == most
-    return present, np.where(last & ~unusual, tried[:, None], present)
+    certain = (chance == 0) | (chance == 1)
+    tried = np.where(certain, chance, chance.clip(0.1, 0.9))
+    presence = np.where((unusual.sum(axis=0) == most) & ~unusual, tried[:, None], present)
+    for crowd in np.unique([~usual, usual | True], axis=0):
+        for lean in (0.3, 0.7):
+            odds = np.where(certain, chance, tried + lean * (crowd - tried))
+            present = np.column_stack([present, np.where(certain, usual, crowd)])
+            presence = np.column_stack([presence, odds])
+    return present, presence
 
 
 def _searched_ages(lifetime: wb.Lifetime) -> Array:

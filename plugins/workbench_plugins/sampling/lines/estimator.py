@@ -13,7 +13,7 @@ from typing import NamedTuple, Protocol
 
 import attrs
 import numpy as np
-from scipy.special import ndtr, ndtri
+from scipy.special import expit, ndtr, ndtri
 
 import workbench as wb
 from workbench import Array, dot, norm
@@ -25,6 +25,7 @@ from .search import FARTHEST, margin
 from .streams import SHIFTS, derived, draws
 
 _PILOT_LINES = 64
+_SPREAD = 0.6  # the scale of the points before a crossing
 _LINES_AT_ONCE = 256
 _VALUES_AT_ONCE = 2**16
 _WIDE_POINTS = 4  # for each line, which takes about as many calls
@@ -93,6 +94,7 @@ class _Lines(NamedTuple):
     before: _Points
     present: Array
     widening: Array  # the part of the weights that undoes the lines' wider spread; its mean is 1
+    crossing: Array
 
 
 @attrs.frozen(eq=False, slots=False)
@@ -174,15 +176,15 @@ class LineEstimator:
         start = regions.distance + np.zeros(widening.shape)
         highest = np.minimum(np.maximum(regions.distance, 0) + 8, FARTHEST)
         t = crossing(along, start, regions.slope, -8.0, highest)
-        tail, back = ndtr(-t), np.log(uniform[1])
+        tail = ndtr(-t)
         behind, before = (
             self._points(samples, base + distance * direction, weight * mass, regions.case, some)
             for distance, mass in (
                 (-ndtri(tail * uniform[0]), tail),
-                (t + back, np.exp(wb.log_phi(t + back) - back)),
+                point_before(t, regions.distance, uniform[1]),
             )
         )
-        return _Lines(behind, before, samples.present, widening)
+        return _Lines(behind, before, samples.present, widening, t)
 
     def _wide(self, case: Array, run: range) -> _Points:
         event, width = self.event, self._partition.width[case]
@@ -214,16 +216,31 @@ class LineEstimator:
         shift = _across(regions.direction, ((u - regions.foot[:, None]) * shares).sum(axis=1))
         # Most of a small shift is noise, which would add up over many variables.
         signal = np.fmax(1 - max(2, 2 * np.log(len(u))) / (effective * shift**2), 0)
-        presence = regions.presence
+        presence, trust = regions.presence, effective / (effective + 6)
+        reached = np.concatenate([lines.crossing, dot(regions.direction[:, None], lines.before.u)])
         if len(presence):
             seen = (np.tile(lines.present, (1, 2, 1)) * shares).sum(axis=1)
-            presence = presence + (seen - presence) * effective / (effective + 6)
+            presence = np.clip(presence + (seen - presence) * trust, 0.02, 0.98)
         return attrs.evolve(
             regions,
             foot=regions.foot + _across(regions.direction, signal * shift),
+            distance=regions.distance + trust * ((reached - regions.distance) * shares).sum(axis=0),
             mass=mass,
             presence=np.where(regions.presence % 1 == 0, regions.presence, presence),
         )
+
+
+def point_before(t: Array, usual: Array, uniform: Array) -> tuple[Array, Array]:
+    """A distance before the crossing t, and φ there over the density with which it was drawn.
+
+    That density is logistic around the `usual` crossing, since a line that crosses much later, or
+    never, may have stepped over a band of failure there.
+    """
+    middle = np.minimum(t, usual) - _SPREAD
+    kept = expit((t - middle) / _SPREAD)
+    share = uniform * kept
+    distance = middle + _SPREAD * np.log(share / (1 - share))
+    return distance, np.exp(wb.log_phi(distance)) * kept * _SPREAD / (share * (1 - share))
 
 
 def _across(direction: Array, vectors: Array) -> Array:

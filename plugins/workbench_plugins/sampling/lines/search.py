@@ -82,7 +82,8 @@ def descended(
     """Damped Hasofer–Lind steps from `start`: where they end, and the way into the event there."""
     u, direction = start.copy(), np.full(start.shape, np.nan)
     cases, pace, last = np.arange(problem.size), np.ones(problem.size), 0 * start
-    for _ in range(_STEPS):
+    inward = direction.copy()
+    for number in range(_STEPS):
         normal, beta = _tangent(problem.take(cases), rare[cases], u[:, cases])
         step = beta * normal - u[:, cases]
         length = norm(step)
@@ -90,18 +91,25 @@ def descended(
         known = length < np.inf
         u[:, cases[known]] += (step * pace * np.minimum(1, 5 / length))[:, known]
         direction[:, cases[known]] = normal[:, known]
+        inward[:, cases] = normal if number < _STEPS // 3 else _between(inward[:, cases], normal)
         going = known & (length > _SETTLED) & (norm(u[:, cases]) < FARTHEST)
         cases, pace, last = cases[going], pace[going], step[:, going]
         if not cases.size:
             return u, direction
-    cases = cases[dot(u[:, cases], direction[:, cases]) > 0]
-    if corner_steps and cases.size:
-        u[:, cases] = _into_corner(problem.take(cases), rare[cases], u[:, cases], corner_steps)
-        direction[:, cases] = u[:, cases] / norm(u[:, cases])
+    if corner_steps:
+        origin = np.zeros((len(u), len(cases)))
+        outside = cases[~within(margin(problem.take(cases).g(origin), rare[cases]))]
+        if outside.size:
+            state = problem.take(outside), rare[outside], u[:, outside], inward[:, outside]
+            u[:, outside], inward[:, outside] = _into_corner(*state, corner_steps)
+    cases = cases[norm(inward[:, cases]) > 0.05]  # else the faces look at each other, as in a band
+    direction[:, cases] = inward[:, cases] / norm(inward[:, cases])
     return u, direction
 
 
-def _into_corner(problem: wb.Problem, rare: Array, u: Array, steps: int) -> Array:
+def _into_corner(
+    problem: wb.Problem, rare: Array, u: Array, inward: Array, steps: int
+) -> tuple[Array, Array]:
     """Where those steps swing between the faces of a corner, go on by Haugazeau's (1968).
 
     Each leads to the nearest point that is behind the new tangent plane and no nearer than u.
@@ -118,9 +126,16 @@ def _into_corner(problem: wb.Problem, rare: Array, u: Array, steps: int) -> Arra
         going = (across > _SETTLED) & (norm(nearest) < FARTHEST)
         cases = cases[going]
         u[:, cases] = nearest[:, going]
+        inward[:, cases] = _between(inward[:, cases], normal[:, going])
         if not cases.size:
             break
-    return u
+    return u, inward
+
+
+def _between(inward: Array, normal: Array) -> Array:
+    """The shortest vector between the two. Taken over a corner's faces, it leads behind all."""
+    gap = normal - inward
+    return wb.floats(inward + gap * np.nan_to_num(-dot(inward, gap) / dot(gap, gap)).clip(0, 1))
 
 
 def _tangent(problem: wb.Problem, rare: Array, u: Array) -> tuple[Array, Array]:
