@@ -156,3 +156,10 @@ def test_a_weakest_age_that_is_random_but_gentle():
     model = wb.Model("3 + 0.02*(time - P)**2 - Q", variables, period=10)
     assert_agrees(model, pf)
     assert not wb.solve(model).warnings
+
+
+@pytest.mark.parametrize(("g", "helps"), [("R + A - P", True), ("R - A - P", False)])
+def test_failure_during_a_rest_is_pointed_out(g, helps):
+    variables = {"R": normal(2, 1), "A": normal(1, 0.1, interval=1), "P": normal(0.5, 0.1, rate=2)}
+    exposure = {"on": {"rate": 2}, "off": {"rate": 2}}
+    assert warned(wb.solve(wb.Model(g, variables, period=5, exposure=exposure)), "rest") == helps

@@ -14,7 +14,7 @@ from workbench import Array
 from .lines.doubling import Effort, Probability
 from .lines.estimator import FixedEvent, LineEstimator
 from .lines.regions import Regions
-from .lines.search import explored, measured
+from .lines.search import explored, margin
 from .lines.streams import SHIFTS
 from .plan import Estimate, Plan, rarer_side
 
@@ -123,5 +123,9 @@ def at_design_points(problem: wb.Problem, rare: Array, first: wb.Solution) -> Re
     lines = Regions.through(
         points[:, rank, case], direction[:, rank, case], case, _FROM_FORM + rank
     )
-    lines = measured(problem, rare, lines)
-    return lines.take(lines.mass > 0)
+    lines = lines.take(lines.mass > 0)
+    if not lines.count:
+        return lines
+    u = lines.foot[:, None] + (lines.distance + [[-0.1], [0.1]]) * lines.direction[:, None]
+    before, behind = margin(problem.take(lines.case).g(u), rare[lines.case])
+    return attrs.evolve(lines, slope=(behind - before) / 0.2)

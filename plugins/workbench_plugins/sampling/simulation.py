@@ -40,7 +40,8 @@ class Simulation(Plan):
         if not lifetime.loads() and not lifetime.ages:
             name = "auto" if self.samples is None else "importance"
             return registry.solver(name, **attrs.asdict(self)).solve(lifetime.problem, registry)
-        return self._first_failure(lifetime, 0.0)
+        solution = self._first_failure(lifetime, 0.0)
+        return _noting_rests(lifetime, solution, registry) if lifetime.exposure else solution
 
     def first_failures(
         self, lifetime: wb.Lifetime, ends: Array, registry: wb.Registry
@@ -129,6 +130,24 @@ class Simulation(Plan):
 
         effort = attrs.evolve(effort, least=effort.least * (1 if self.samples else 4))
         return summed(tally, cases, np.ones(len(cases)), problem.size, effort)
+
+
+def _noting_rests(
+    lifetime: wb.Lifetime, solution: wb.Solution, registry: wb.Registry
+) -> wb.Solution:
+    """Warn where a load in time holds the structure up, so that it could fail without it."""
+    problem, loads = lifetime.problem, lifetime.loads()
+    laws = zip(problem.names, problem.marginals, strict=True)
+    unloaded = tuple(wb.Constant(wb.floats(0)) if name in loads else law for name, law in laws)
+    form = registry.solver("form", check=False, search="local")
+    at_rest = form.solve(problem.replace(marginals=unloaded), registry)
+    if at_rest.u is None:
+        return solution
+    return solution.warn(
+        (at_rest.beta < solution.beta + 1) & (problem.g(at_rest.u) > 0),
+        "A load in time helps, and without it the structure could fail during a rest. Only failure "
+        "during use is counted.",
+    )
 
 
 def _calls(group: Group) -> int:
