@@ -49,7 +49,7 @@ def test_a_clash_is_an_error_only_when_the_name_is_used():
 def test_a_swap_reaches_the_rules_and_is_named():
     registry = wb.Registry([MINE], prefer={"form": "mine"})
     result = wb.solve(wb.load(EXAMPLES / "three-loads.toml", registry=registry))
-    assert result.beta == pytest.approx(3.4369, abs=5e-5)
+    assert result.beta_first_order == pytest.approx(3.4369, abs=5e-5)
     assert result.plugins["mine"] == "2.0"
     assert "form" not in result.plugins
 

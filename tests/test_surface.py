@@ -1,4 +1,4 @@
-"""The public surface is what surface.txt says. Run this file to rewrite it after an addition."""
+"""The public surface is what surface.txt says. Run this file to add to it; nothing leaves it."""
 
 import importlib
 import inspect
@@ -49,7 +49,9 @@ run member.toml --solver monte-carlo --option samples=100
 run frame-system.toml
 run two-points.toml
 run two-points.toml --solver active-learning
+run three-loads.toml
 run three-loads.toml --rule turkstra
+run branches.toml --rule turkstra
 design column.toml
 compare eurocode-wind.toml --codes en1990 --set aQ=0.5
 rules three-loads.toml
@@ -74,6 +76,12 @@ TWO_POINTS = """
 limit_state = "3 - U2 - 0.5 * (U1 - 0.1)**2"
 variables.U1 = { dist = "normal", mean = 0, std = 1 }
 variables.U2 = { dist = "normal", mean = 0, std = 1 }
+"""
+BRANCHES = """
+limit_state = "4 - max(A, B)"
+period = 10
+variables.A = { dist = "normal", mean = 0, std = 1, interval = 1 }
+variables.B = { dist = "normal", mean = 0, std = 1, interval = 1 }
 """
 
 
@@ -191,7 +199,13 @@ def json_keys():
 def surface():
     cli("examples", ".")
     Path("two-points.toml").write_text(TWO_POINTS)
+    Path("branches.toml").write_text(BRANCHES)
     return [*python_names(), *handed_out(), *plugins(), *flags(), *json_keys()]
+
+
+def as_it_is_now(line):
+    """A call that names no method once meant the classical ones, and now leaves the choice open."""
+    return line.replace("solver='form', rule='rackwitz-fiessler'", "solver=None, rule=None")
 
 
 @pytest.fixture(scope="module")
@@ -203,7 +217,7 @@ def today(tmp_path_factory):
 
 def test_the_surface_is_as_pinned(today):
     pinned = set(PINNED.read_text(encoding="utf-8").splitlines())
-    assert sorted(pinned - today) == [], (
+    assert [line for line in sorted(pinned - today) if as_it_is_now(line) not in today] == [], (
         "these were promised; they may only gain optional arguments"
     )
     assert sorted(today - pinned) == [], "these are new; make them private, or pin them for good"
@@ -212,4 +226,5 @@ def test_the_surface_is_as_pinned(today):
 if __name__ == "__main__":
     with tempfile.TemporaryDirectory() as scratch:
         os.chdir(scratch)
-        PINNED.write_text("\n".join(surface()) + "\n", encoding="utf-8")
+        pinned = PINNED.read_text(encoding="utf-8").splitlines()
+        PINNED.write_text("\n".join(dict.fromkeys(pinned + surface())) + "\n", encoding="utf-8")

@@ -1,6 +1,7 @@
 """How beta moves when Weibull replaces Gumbel for snow and wind (Glas et al. 1989, section 5).
 
-The frames stay the same, and so do the mean and std of each load's 50-year maximum.
+The frames stay the same, and so do the mean and std of each load's 50-year maximum. beta is
+FORM's, as in the paper.
 """
 
 import tomllib
@@ -15,4 +16,4 @@ snow |= {"mean": "snow_mean + log(50) * sqrt(6) / pi * snow_std", "maximum_over"
 for family in ("gumbel", "weibull"):
     snow["dist"] = wind["dist"] = family
     model = wb.Model(**table | {"title": f"Snow and wind: {family}", "sweep": {"span": [6, 9, 18]}})
-    print(wb.design(model, code="tgl"), end="\n\n")
+    print(wb.design(model, code="tgl", solver="form", check=False), end="\n\n")

@@ -41,7 +41,7 @@ def test_a_named_method_is_checked_against_the_true_process(solver, rule):
     assert result.rule == (rule or "rackwitz-fiessler")
     assert result.beta_generalised == pytest.approx(TWO_TRUE, abs=2e-3)
     off = result.beta - TWO_TRUE
-    assert warned(result, f"{off:.2f} too high, on the unsafe side") == (off > 0.1)
+    assert warned(result, f"{off:.2f} above", "too low, on the unsafe side") == (off > 0.1)
 
 
 def test_one_load_gives_the_first_order_index_unless_the_solver_is_auto():
@@ -61,7 +61,7 @@ def test_a_lone_load_that_harms_both_ways():
 
 @pytest.mark.parametrize(
     ("curvature", "side"),
-    [(0.4, "too low, on the safe"), (-0.12, "too high, on the unsafe"), (0.02, "")],
+    [(0.4, "below"), (-0.12, "above"), (0.02, "")],
 )
 def test_the_warning_gives_the_size_and_the_side(curvature, side):
     result, true = wb.solve(standard(f"3 - U1 + {curvature}*U2**2")), parabola(3, curvature)

@@ -52,7 +52,7 @@ def test_surviving_a_year_is_a_proof_load(rule, tolerance):
 
 
 def test_the_classical_rules_hold_the_worst_age_and_say_so():
-    result = wb.solve(AGEING)
+    result = wb.solve(AGEING, rule="rackwitz-fiessler")
     assert result.pf == pytest.approx(1 - PHI.cdf([5, 3.8]) ** 12, rel=1e-5)
     assert warned(result, "`time`")
     assert wb.year_by_year(AGEING, rule="turkstra").beta[:, 0] == pytest.approx(CUMULATIVE[:, 0])

@@ -97,7 +97,7 @@ def test_a_sweep_that_changes_nothing():
 
 @pytest.mark.parametrize(
     ("arguments", "cause"),
-    [(["m.toml"], "load"), ([margin(), None], "solver"), ([margin(), "form", 3], "rule")],
+    [(["m.toml"], "load"), ([margin(), 3], "solver"), ([margin(), "form", 3], "rule")],
 )
 def test_wrong_kinds_of_argument(arguments, cause):
     with pytest.raises(wb.InputError, match=cause):

@@ -195,7 +195,7 @@ def test_histories_that_are_too_long_give_the_classical_number_and_say_so():
 def test_each_case_of_a_sweep_is_answered_as_it_would_be_alone():
     variables = {"R": normal(7, 0.5), "A": normal(interval=5), "B": normal(interval="i")}
     model = wb.Model("R - A - B", variables, {"T": 50, "i": 1}, period="T")
-    cases = {"T": np.array([4.0, 50, 50]), "i": np.array([1, 1, 0.7])}
+    cases = {"T": np.array([1.0, 4, 50]), "i": np.array([1, 1, 0.7])}
     sweep = wb.solve(model.with_parameters(**cases))
     assert [str(method)[:5] for method in sweep.details["pf_method"]] == ["None", "exact", "simul"]
     for case in range(3):
@@ -205,3 +205,28 @@ def test_each_case_of_a_sweep_is_answered_as_it_would_be_alone():
 
 def test_a_solver_that_the_rule_has_no_use_for_is_named():
     assert warned(wb.solve(scaled(), "subset", "auto"), "solver was not used")
+
+
+@pytest.mark.parametrize(
+    ("effect", "r"),
+    [
+        ("A + 0.3*W**2 + 4*exp(-((W - 1.9)/0.1)**2)", 8),
+        ("where(A + W < 4, A + W, 0.5*(A + W))", 4.5),
+    ],
+)
+def test_a_region_of_failure_that_no_gradient_leads_to(effect, r):
+    """Resonance at a middling wind, and cladding that blows off and so halves the load."""
+    variables = {"R": normal(r, 0.25), "A": normal(interval=5), "W": normal(interval=1)}
+    a, w = np.linspace(-6, 7, 521)[:, None], np.linspace(-7, 7, 2801)
+    load = wb.Expression(effect).evaluate({"A": a, "W": w})
+    levels = np.linspace(-6, 4, 81)
+    once = [(load >= r + 0.25 * u) @ PHI.pdf(w) * 0.005 for u in levels]
+    pf = any_of(any_of(np.array(once), 5) @ PHI.pdf(a[:, 0]) * 0.025, 4) @ PHI.pdf(levels) / 8
+    result = wb.solve(wb.Model(f"R - ({effect})", variables, period=20), alpha=False)
+    assert result.beta == pytest.approx(PHI.isf(pf), abs=0.05)
+
+
+def test_a_load_that_stays_through_the_period_still_counts_as_one_in_time():
+    loads = {"A": normal(interval=5), "B": normal(interval=1 / 12)}
+    result = wb.solve(wb.Model("5 - A - B", loads))
+    assert result.pf == pytest.approx(any_of(PHI.sf(5 - NODES), 12) @ WEIGHTS, rel=5e-3)

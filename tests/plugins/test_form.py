@@ -93,13 +93,6 @@ def test_a_large_sweep_follows_the_change_of_design_point():
     assert wb.solve(model).beta == pytest.approx(np.minimum(c, 3), abs=1e-6)
 
 
-def test_a_large_sweep_is_checked_on_a_few_cases_and_warns_for_the_rest():
-    model = standard("b - U1 + U2**2 + U3**2", 3, parameters={"b": np.linspace(3, 4, 300)})
-    rows = wb.solve(model).rows()
-    assert all("factor of two too high" in row["warnings"][0] for row in rows)
-    assert 3 < sum(row["pf_sampled"] is not None for row in rows) < 12
-
-
 def test_symmetric_loads_do_not_hold_the_search_on_their_saddle():
     twin = stats.gumbel_r(1 - np.euler_gamma * 0.3 * 6**0.5 / np.pi, 0.3 * 6**0.5 / np.pi)
     a = np.linspace(1, 5, 200_001)

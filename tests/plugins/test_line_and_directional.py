@@ -108,3 +108,9 @@ def test_a_corner_whose_faces_lean_against_each_other(solver):
     pf = over(PHI.pdf, lambda u: PHI.sf(7 / np.hypot(1, np.exp(0.2 * u))), high=1)
     result = wb.solve(standard("max(7 - U2 - exp(0.2*U1)*U3, U1 - 1)", 3), solver, alpha=False)
     assert result.pf == pytest.approx(pf, rel=4 * result.cov)
+
+
+def test_more_corners_than_the_axes_lead_to(solver):
+    modes = {f"m{i}": f"2.5 - U{i + 1}" for i in range(7)}
+    result = wb.solve(standard({"system": {"at_least": 2}, "modes": modes}, 7), solver, alpha=False)
+    assert result.pf == pytest.approx(stats.binom.sf(1, 7, PHI.sf(2.5)), rel=4 * result.cov)

@@ -50,4 +50,6 @@ def test_no_number_where_the_formula_has_no_meaning(g, cause):
 
 def test_the_check_is_of_sorms_own_pf():
     assert not wb.solve(standard("3.5 - U1 + U2**2"), "sorm").warnings
-    assert warned(wb.solve(standard("2 - U1 + 256*U2**4"), "sorm"), "SORM's pf", "too high")
+    assert warned(
+        wb.solve(standard("2 - U1 + 256*U2**4"), "sorm"), "pf is more than a factor of two too high"
+    )

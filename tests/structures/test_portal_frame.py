@@ -154,7 +154,8 @@ def test_an_impossible_frame_is_refused(setting, words, solver):
 
 @pytest.fixture(scope="module")
 def designs():
-    return wb.compare(example("portal-frame"))
+    """By FORM, as in the paper."""
+    return wb.compare(example("portal-frame"), solver="form", check=False)
 
 
 @pytest.fixture(scope="module")
@@ -173,11 +174,11 @@ def test_the_gdr_peaks_at_nine_metres_and_finland_is_more_even(designs):
     assert np.ptp(finland.beta) < np.ptp(gdr.beta)
 
 
-def test_sampling_confirms_form(designs):
+def test_the_true_probability_confirms_form(designs, as_designed):
     """Rival mechanisms add to pf, but by less than the factor of two of equal ones."""
-    for result in designs.values():
-        ratio = result.details["pf_sampled"] / result.pf
-        assert np.all((ratio > 0.9) & (ratio < 2))
+    true = wb.solve(example("portal-frame").with_parameters(**as_designed), alpha=False)
+    ratio = true.pf / designs["tgl"].pf[[1, 2, 5]]
+    assert np.all((ratio > 0.9) & (ratio < 2))
 
 
 def test_plain_sampling_of_the_fifty_year_snow_confirms_a_long_frame(designs):
@@ -193,7 +194,7 @@ def test_plain_sampling_of_the_fifty_year_snow_confirms_a_long_frame(designs):
 def test_fully_correlated_hinges_give_the_lower_bound(designs, as_designed):
     tiled = {key: np.tile(values, 2) for key, values in as_designed.items()}
     model = example("portal-frame").with_parameters(**tiled, rho=np.repeat([0.5, 1], 3))
-    half, full = wb.solve(model).beta.reshape(2, 3)
+    half, full = wb.solve(model, "form", check=False).beta.reshape(2, 3)
     assert np.all((full < half) & (half < designs["tgl"].beta[[1, 2, 5]]))
 
 
@@ -202,5 +203,5 @@ def test_weibull_raises_beta_by_a_half_to_two(designs, as_designed):
     snow = fifty_years | {"mean": 0.795, "std": 0.179}
     wind = fifty_years | {"mean": 0.632, "cov": 0.177}
     model = edited("portal-frame", {"S": snow, "W": wind}).with_parameters(**as_designed)
-    rise = wb.solve(model).beta - designs["tgl"].beta[[1, 2, 5]]
+    rise = wb.solve(model, "form", check=False).beta - designs["tgl"].beta[[1, 2, 5]]
     assert np.all((rise > 0.5) & (rise < 2))

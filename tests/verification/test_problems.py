@@ -4,6 +4,7 @@ import json
 
 import pytest
 from helpers import SHARED
+from scipy.special import ndtri
 
 import workbench as wb
 
@@ -22,10 +23,10 @@ def test_form_and_auto(name):
     problem = PROBLEMS[name]
     form = wb.solve(model_of(problem))
     assert form.beta == pytest.approx(problem["beta_form"], abs=0.01)
-    if not 1 / 2.2 < form.pf / problem["pf"] < 2.2:
-        assert any("factor of two" in warning for warning in form.warnings)
-    if 1 / 1.8 < form.pf / problem["pf"] < 1.8:
-        assert not form.warnings
+    true = -ndtri(problem["pf"])
+    assert form.beta_generalised == pytest.approx(true, abs=0.04)
+    if abs(abs(form.beta - true) - 0.1) > 0.02:
+        assert bool(form.warnings) == (abs(form.beta - true) > 0.1)
     assert wb.solve(model_of(problem), "auto").pf == pytest.approx(problem["pf"], rel=0.1, abs=0)
 
 

@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Mapping
 from typing import Any
 
+import attrs
 import numpy as np
 
 from workbench.analysis.code_check import CodeChecker, chosen_codes, model_codes
@@ -17,6 +18,7 @@ from workbench.errors import InputError, located
 from workbench.executing import takes_executor
 from workbench.model.cases import read_number
 from workbench.model.code_choice import CodeChoice
+from workbench.model.expression import Expression
 from workbench.model.model import Model, checked_model
 from workbench.protocols import Rule, Solver
 from workbench.roots import nan_outside_domain
@@ -117,6 +119,9 @@ def _reaching(target: float, analysis: Analysis, cases: Array, name: str, start:
     margin = Margin(
         excess, noise, tolerance=1e-9, exact=1e-7, sampled=_SAME_SAMPLED_BETA, step=_BETA_TOLERANCE
     )
+    if not isinstance(analysis.model.limit_state, Expression):
+        # A structure with next to no load can keep its own mechanics busy for minutes.
+        margin = attrs.evolve(margin, inward=margin.inward[:1])
     return design_roots(margin, start)
 
 

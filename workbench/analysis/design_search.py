@@ -22,7 +22,6 @@ _OWN_SIGN = np.concatenate([[1], FACTORS, 1 / FACTORS])
 _OTHER_SIGN = -np.concatenate([[0, 1e-6, 1e-3, 0.1, 0.5, 1], FACTORS])
 _UPWARD = np.concatenate([_OWN_SIGN, _OTHER_SIGN, [np.nan]])
 _DOWNWARD = np.concatenate([_OWN_SIGN[:2], 1 / FACTORS, FACTORS[1:], _OTHER_SIGN, [np.nan]])
-_INWARD = np.array([0.1, 1e-6, np.nan])  # multiples of a root that may be a window's far end
 _MOST_TRIALS = 250
 _MOST_CROSSINGS = 8
 _STEPS_WITHIN_NOISE = 3
@@ -39,6 +38,7 @@ class Margin:
     exact: float = 0.0  # a margin this small is zero
     sampled: float = 0.0  # the same, where it has noise
     step: float = 0.0  # a step this small across zero passes for a root
+    inward: tuple[float, ...] = (0.1, 1e-6)  # multiples of a root, which may be a window's far end
 
 
 class Roots(NamedTuple):
@@ -126,7 +126,8 @@ class _Search:
         steps, first = self.steps[some], self.first[some]
         rootless = np.isnan(first)
         step = np.where(self.upward[some], _UPWARD[steps], _DOWNWARD[steps])
-        step = np.where(rootless, step, first * _INWARD.take(steps, mode="clip"))
+        inward = np.array([*self.margin.inward, np.nan]).take(steps, mode="clip")
+        step = np.where(rootless, step, first * inward)
         x, seeking = np.full(len(some), np.nan), np.flatnonzero(rootless)
         x[seeking] = trials.take(seeking).at_turn(self.margin.noise[self.cases[some[seeking]]])
         # Every edge is searched before the sign is given up, but coarsely once there is a root.

@@ -140,12 +140,11 @@ def _compared(solution: Solution, checked: Array, true: Solution, many: bool) ->
     unchecked[checked] = False
 
     def by_how_much(case: int) -> str:
-        ratio = np.abs(log_ndtr(-generalised[case]) - log_ndtr(-solution.beta[case]))
-        pf = " pf is off by more than a factor of two." * bool(ratio > np.log(2))
+        far = np.abs(log_ndtr(-generalised[case]) - log_ndtr(-solution.beta[case])) > np.log(2)
         if many:  # so that cases share a warning
-            return f"{_off(off[case], '.1f', 'about ')}; see beta_generalised.{pf} {_BETTER}"
-        true_index = f"the true probability has the index {generalised[case]:.2f}"
-        return f"{_off(off[case], '.2f')}: {true_index}.{pf} {_BETTER}"
+            return _off(f"about {abs(off[case]):.1f}", off[case] > 0, "the generalised index", far)
+        true_index = f"the generalised index of {generalised[case]:.2f}"
+        return _off(f"{abs(off[case]):.2f}", off[case] > 0, true_index, far)
 
     def unconfirmed(case: int) -> str:
         return " ".join(["The true pf was not found, so beta is unconfirmed.", *reasons[case]])
@@ -154,16 +153,18 @@ def _compared(solution: Solution, checked: Array, true: Solution, many: bool) ->
     solution = solution.warn(np.abs(off) > _TOLERATED, by_how_much)
     solution = solution.warn(np.isin(np.arange(len(off)), checked) & np.isnan(off), unconfirmed)
     for worst in (np.fmax.reduce(off, initial=0), np.fmin.reduce(off, initial=0)):
+        text = _off(f"up to {abs(worst):.1f}", worst > 0, "the generalised index", False)
         solution = solution.warn(
             unchecked & (abs(worst) > _TOLERATED),
-            f"This case was not checked, but in others {_off(worst, '.1f', 'up to ')}. {_BETTER}",
+            f"This case was not checked, but in others {text}",
         )
     return solution
 
 
-def _off(difference: float, digits: str, lead: str = "") -> str:
-    side = "too high, on the unsafe side" if difference > 0 else "too low, on the safe side"
-    return f"beta is {lead}{abs(difference):{digits}} {side}"
+def _off(size: str, above: bool, index: str, far: bool) -> str:
+    side = "too low, on the unsafe side" if above else "too high, on the safe side"
+    pf = f"pf is {'more than a factor of two ' * bool(far)}{side}"
+    return f"beta is {size} {'above' if above else 'below'} {index}, so {pf}. {_BETTER}"
 
 
 def _of(solution: Solution, key: str) -> Array:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import copy
+import functools
 from collections.abc import Callable, Mapping
 from typing import TYPE_CHECKING, Any
 
@@ -25,6 +26,7 @@ if TYPE_CHECKING:
 Characteristics = Callable[[Array, Mapping[str, Array]], Mapping[str, Array]]
 
 _BETA_STEP = 5e-3  # far above the solvers' noise, and short enough for a central difference
+_SAMPLED_STRIDE = 20  # so many times longer steps span the ripples of a simulated beta
 
 
 def explained(
@@ -39,12 +41,14 @@ def explained(
     smooth = solution.details.get("pf_method", np.array(None)).astype(bool)
     if solution.cov is not None and np.any(np.isfinite(solution.cov) & ~smooth):
         raise InputError("sensitivities of a sampled beta would be noise; use `form` or `sorm`.")
+    sampled = smooth & (solution.details.get("beta_standard_error", 0) > 1e-3)
+    derivative = functools.partial(_derivative, stride=np.where(sampled, _SAMPLED_STRIDE, 1))
     model, trial = analysis.model, analysis.unchecked()
     values = model.values(cases, fixed)
     derivatives: dict[str, dict[str, Array]] = {"parameters": {}, "mean": {}, "std": {}}
     for name in model.parameter_names:
         at = {**fixed, name: values[name]}
-        derivatives["parameters"][name] = _derivative(trial, cases, at, name, np.abs(values[name]))
+        derivatives["parameters"][name] = derivative(trial, cases, at, name, np.abs(values[name]))
     for name, variable in model.variables.items():
         restated = _by_moments(variable)
         if restated is None:
@@ -56,9 +60,12 @@ def explained(
         at = {**fixed, "<mean>": mean, "<std>": std}
         scale = np.where(std > 0, std, np.abs(mean))
         for key in ("mean", "std") if "std" in restated.numbers else ("mean",):
-            derivatives[key][name] = _derivative(varied, cases, at, f"<{key}>", scale)
+            derivatives[key][name] = derivative(varied, cases, at, f"<{key}>", scale)
     nominal = {name: variable.nominal() for name, variable in model.bind(cases, values).items()}
     nominal |= of_code(cases, values) if of_code else {}
+    solution = solution.warn(
+        sampled, "beta is simulated, so its sensitivities are uncertain by some 10 %."
+    )
     return solution.with_details(sensitivities=derivatives, **_partial_factors(solution, nominal))
 
 
@@ -78,7 +85,12 @@ def _by_moments(variable: Variable) -> Variable | None:
 
 
 def _derivative(
-    analysis: Analysis, cases: Array, at: Mapping[str, Array], name: str, scale: Array
+    analysis: Analysis,
+    cases: Array,
+    at: Mapping[str, Array],
+    name: str,
+    scale: Array,
+    stride: Array,
 ) -> Array:
     """dbeta by one number: a central difference, or a one-sided one at the edge of its range."""
     places = np.arange(len(cases))
@@ -101,7 +113,7 @@ def _derivative(
 
     with np.errstate(all="ignore"):
         first = difference(1e-3 * scale)
-        return difference(np.fmin(_BETA_STEP / np.abs(first), 5e-3 * scale))
+        return difference(stride * np.fmin(_BETA_STEP / np.abs(first), 5e-3 * scale))
 
 
 def _partial_factors(solution: Solution, nominal: Mapping[str, Array]) -> dict[str, Any]:

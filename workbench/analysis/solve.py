@@ -128,7 +128,7 @@ class Analysis:
     def solve_lifetime(self, lifetime: Lifetime) -> tuple[Solution, Array]:
         """Several tasks are spread over the executor; a single one spreads its own calls."""
         size, dimension = lifetime.problem.size, lifetime.problem.dimension
-        time_functions(lifetime.problem)
+        timing = time_functions(lifetime.problem)  # so that `cheap` is right from the start
         most = getattr(self.method.rule, "cases_at_once", max(_VALUES_PER_TASK // dimension, 1))
         at_once = math.ceil(size / math.ceil(size / most)) if size else 1  # of one size
         pieces = list(chunks(np.arange(size), at_once))
@@ -143,6 +143,7 @@ class Analysis:
                 calls[piece] = solved.calls
                 self.registry.used.update(solved.plugins)
                 show(len(parts) / len(pieces))
+        calls[:1] += timing
         solution = Solution.assemble(size, parts)
         silent = np.isnan(solution.beta)
         silent[silent] = ~solution.warnings[silent].astype(bool)

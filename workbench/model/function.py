@@ -58,7 +58,7 @@ class Function:
         self._positional: Mapping[str, Any] = {}
         self._vectorized = vectorized
         self._cheap = cheap
-        self._verified = 0
+        self._verified = self._calls = 0
         self._fastest = np.inf
         self._needs_timing = cheap is None
 
@@ -98,8 +98,9 @@ class Function:
         self._fastest = min(self._fastest, (time.perf_counter() - started) / max(count, 1))
         return g.reshape(shape)
 
-    def _time_at(self, values: Mapping[str, Array]) -> None:
-        """Settle `cheap` and `seconds` at trial points. A slow function is called twice."""
+    def _time_at(self, values: Mapping[str, Array]) -> int:
+        """Settle `cheap` and `seconds`, and say how many calls it took: two, of a slow function."""
+        before = self._calls
         self._needs_timing, reasons = False, self._reasons.copy()
         with contextlib.suppress(Exception):  # a real fault is raised again in the solver's calls
             points, _ = _as_points(self.names, values)
@@ -114,6 +115,7 @@ class Function:
                     if not CHEAP_SECONDS <= self._fastest < 3 * CHEAP_SECONDS:
                         break
         self._reasons = reasons
+        return self._calls - before
 
     def _gains_from_batches(self, points: Array) -> bool:
         """Batches grow only while the time for a point falls, since the function may loop."""
@@ -186,6 +188,7 @@ class Function:
         return float(value.item())
 
     def _call(self, names: Sequence[str], values: Array) -> Any:
+        self._calls += values[0].size if len(values) else 1
         arguments = dict(zip(names, values, strict=True))
         positional = [arguments.pop(name, default) for name, default in self._positional.items()]
         return self.function(*positional, **arguments)
@@ -199,14 +202,14 @@ def _as_points(names: Sequence[str], values: Mapping[str, Array]) -> tuple[Array
 
 
 @np.errstate(all="ignore")
-def time_functions(problem: Problem) -> None:
-    """Time the limit state's functions near the medians, so that `cheap` is right at once."""
+def time_functions(problem: Problem) -> int:
+    """Time the limit state's functions near the medians, and give the calls that this took."""
     if untimed := [f for f in functions_in(problem.limit_state) if f._needs_timing]:
         first = problem.take(np.arange(1))
         u = np.random.default_rng(0).uniform(-0.1, 0.1, (first.dimension, _TRIAL_BATCHES[-1], 1))
         values = first.parameters | first.to_x(u)
-        for function in untimed:
-            function._time_at(values)
+        return max(function._time_at(values) for function in untimed)
+    return 0
 
 
 def functions_in(limit_state: object) -> list[Function]:

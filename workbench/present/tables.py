@@ -151,16 +151,16 @@ def _add_sweep(page: Page, result: Result, rows: Sequence[Mapping[str, Any]]) ->
         if key in rows[0]:
             heading.append(key)
             cells.append(_column(rows, key, spec))
+    for key in [key for key in rows[0] if key != "pf_method"]:
+        if registry.provides("detail", key) and any(isinstance(row[key], str) for row in rows):
+            heading.append(key)
+            cells.append([row[key] or MISSING for row in rows])
     if "pf_method" in rows[0]:
         heading.append("first-order\nbeta")
         cells.append(_column(rows, "beta_first_order", ".4f"))
     if _has_other_index(result):
         heading.append("generalised\nbeta")
         cells.append(_column(rows, "beta_generalised", ".2f"))
-    for key in [key for key in rows[0] if key != "pf_method"]:
-        if registry.provides("detail", key) and any(isinstance(row[key], str) for row in rows):
-            heading.append(key)
-            cells.append([row[key] or MISSING for row in rows])
     page.table(heading, zip(*cells, strict=True), text_columns=len(columns))
     page.lines(_methods([result]))
     if cases.size > len(rows):

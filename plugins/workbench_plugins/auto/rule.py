@@ -65,14 +65,18 @@ class AutoRule:
         return attrs.evolve(self, alpha=False)
 
     def follows(self, lifetime: wb.Lifetime) -> Array:
-        """The cases with several loads that change within the period, or with ageing."""
+        """The cases with ageing, or with several loads in time, unless none of them changes."""
         changing = np.zeros(lifetime.problem.size)
         for process in lifetime.loads().values():
             if isinstance(process, wb.Pulses) and lifetime.exposure is None:
                 changing += process.repetitions(lifetime.period) > 1
             else:
                 changing += 1
-        return np.asarray((changing > 1) | lifetime.ages)
+        several = sum(name in lifetime.problem.limit_state.names for name in lifetime.processes) > 1
+        several |= bool(lifetime.exposure) and any(
+            isinstance(process, wb.Pulses) for process in lifetime.loads().values()
+        )  # spells of use are then a second process, which no classical rule takes
+        return np.asarray(((changing > 0) & several) | lifetime.ages)
 
     def solve(
         self,
@@ -225,7 +229,7 @@ def _beside(true: wb.Solution, first: wb.Solution) -> wb.Solution:
         first, beta=true.beta, cov=true.cov, details=details, warnings=true.warnings
     ).warn(
         np.isfinite(true.beta) & ~np.isfinite(first.beta),
-        "FORM found no design point, so there is no alpha. beta does not depend on it.",
+        "FORM found no design point, so there is no alpha.",
     )
 
 

@@ -14,6 +14,7 @@ from workbench import Array
 from .lines.doubling import Effort, Probability
 from .lines.estimator import FixedEvent, LineEstimator
 from .lines.regions import Regions
+from .lines.scatter import completed
 from .lines.search import explored, margin
 from .lines.streams import SHIFTS
 from .plan import Estimate, Plan, rarer_side
@@ -54,9 +55,12 @@ class Aimed(Plan):
     @np.errstate(all="ignore")
     def _sampled(self, problem: wb.Problem, first: wb.Solution) -> wb.Solution:
         if problem.limit_state.cheap or not np.isfinite(first.beta).all():
+            scatter = 2048 if problem.limit_state.cheap else 64
             rare = rarer_side(problem, np.random.default_rng([self.seed, 1]), 64)
             found = [explored(problem, rare), at_design_points(problem, rare, first)]
-            regions = Regions.joined(found).distinct(problem.size)
+            regions = completed(
+                problem, rare, Regions.joined(found).distinct(problem.size), scatter
+            )
         else:
             rare = np.where(first.beta < 0, -1.0, 1.0)
             regions = at_design_points(problem, rare, first)
@@ -82,7 +86,7 @@ class Line(Aimed):
     def around(self, problem: wb.Problem, first: wb.Solution, registry: wb.Registry) -> wb.Solution:
         """A quick pf from the design points of `first`; a full one where they do not explain it."""
         rare = np.where(first.beta < 0, -1.0, 1.0)
-        regions = at_design_points(problem, rare, first)
+        regions = completed(problem, rare, at_design_points(problem, rare, first), 1024)
         # Many regions share the lines that a few would each have.
         lines = max(_QUICK.first >> (regions.count // (4 * problem.size)).bit_length(), 2 * SHIFTS)
         estimator = LineEstimator(FixedEvent(problem, rare), regions, self.seed)
@@ -126,6 +130,9 @@ def at_design_points(problem: wb.Problem, rare: Array, first: wb.Solution) -> Re
     lines = lines.take(lines.mass > 0)
     if not lines.count:
         return lines
-    u = lines.foot[:, None] + (lines.distance + [[-0.1], [0.1]]) * lines.direction[:, None]
+    u = (
+        lines.foot[:, None]
+        + (lines.distance + np.array([[-0.1], [0.1]])) * lines.direction[:, None]
+    )
     before, behind = margin(problem.take(lines.case).g(u), rare[lines.case])
     return attrs.evolve(lines, slope=(behind - before) / 0.2)

@@ -135,7 +135,7 @@ class Simulation(Plan):
 def _noting_rests(
     lifetime: wb.Lifetime, solution: wb.Solution, registry: wb.Registry
 ) -> wb.Solution:
-    """Warn where a load in time holds the structure up, so that it could fail without it."""
+    """Warn where the structure could well fail while no load in time acts on it."""
     problem, loads = lifetime.problem, lifetime.loads()
     laws = zip(problem.names, problem.marginals, strict=True)
     unloaded = tuple(wb.Constant(wb.floats(0)) if name in loads else law for name, law in laws)
@@ -144,9 +144,9 @@ def _noting_rests(
     if at_rest.u is None:
         return solution
     return solution.warn(
-        (at_rest.beta < solution.beta + 1) & (problem.g(at_rest.u) > 0),
-        "A load in time helps, and without it the structure could fail during a rest. Only failure "
-        "during use is counted.",
+        at_rest.beta < solution.beta + np.where(problem.g(at_rest.u) > 0, 1, -0.1),
+        "The structure could also fail during a rest, when no load in time acts or helps. Only "
+        "failure during use is counted.",
     )
 
 

@@ -18,6 +18,7 @@ import workbench as wb
 from workbench import Array, dot, norm
 
 from ..lines.regions import Regions
+from ..lines.scatter import completed
 from ..lines.search import descended, explored, measured
 from .histories import Histories
 from .tabulated import tabulated
@@ -25,6 +26,7 @@ from .timeline import Timeline
 
 _MOST_PATTERNS = 64
 _LEADERS = 4
+_SCATTERED = 4096
 _NEGLIGIBLE = 1e-4
 _SPANS = 256
 _EVEN_SHARE = 0.15  # of the picks, which favour no age
@@ -79,7 +81,7 @@ def prepared(lifetime: wb.Lifetime, timeline: Timeline) -> tuple[Histories, Regi
         problem.take(case), timeline, present[:, pattern], counts[pattern], ages[age, case]
     )
     rare = np.ones(instant.size)
-    single = explored(instant, rare)
+    single = completed(instant, rare, explored(instant, rare), _SCATTERED)
     single = attrs.evolve(single, mass=single.mass * np.minimum(counts[pattern[single.case]], 1))
     regions = Regions.joined([_led(instant, timeline, single, counts[pattern]), single])
     bounds, favour = _favoured_ages(instant, timeline, regions, case[regions.case], size)
@@ -192,7 +194,7 @@ def _led(instant: wb.Problem, timeline: Timeline, single: Regions, counts: Array
     start = np.where(leads, leads * np.maximum(leads * origin.centre - 1, 0), origin.centre)
     u, normal = descended(instant.take(origin.case).replace(mixing=mixing), rare, start)
     direction = normal / mixing.slopes(u)
-    streams = origin.stream + 2**24 * (1 + row)
+    streams = origin.stream + 2**28 * (1 + row)
     led = Regions.through(mixing.apply(u), direction / norm(direction), origin.case, streams)
     led = measured(instant, np.ones(instant.size), led)
     mass = ndtr(-np.sign(dot(u, normal)) * norm(u)) * (led.mass > 0)

@@ -43,13 +43,14 @@ class Probability(NamedTuple):
 
 
 def summed(tally: Tally, case: Array, share: Array, size: int, effort: Effort) -> Probability:
-    """Each case's sum over its parts. `share` is the part of the sum that each is expected to be.
+    """Each case's sum over its parts. `share` is the part of the effort that each deserves.
 
     A plain stopping rule would make the result jump with the parameters. Here the estimates from n
     and 2n samples are blended while the error of the first comes near its limit.
     """
     count = len(case)
-    allowance = np.sqrt(0.8 * share + 0.2 / np.bincount(case, minlength=size)[case])
+    shares, counts = (np.bincount(case, weights, size)[case] for weights in (share, None))
+    allowance = np.sqrt(0.8 * share / shares + 0.2 / counts)
     sums, latest, blend = np.zeros((3, SHIFTS, count)), np.zeros((3, count)), np.zeros((3, count))
     left, drawn = np.ones(count), np.zeros(count)
     parts, samples = np.arange(count), range(effort.first)
@@ -59,7 +60,8 @@ def summed(tally: Tally, case: Array, share: Array, size: int, effort: Effort) -
             drawn[parts] = samples.stop
             latest[:, parts] = _estimates(sums[..., parts], least_error=latest[1, parts] / 2)
             own, total = case[parts], np.bincount(case, latest[0], size)
-            need = latest[1, parts] / (_goal(total, effort.cov)[own] * allowance[parts])
+            errors = latest[1] / _goal(total, effort.cov)[case]
+            need = _need(errors, drawn, case, allowance)[parts]
             need = np.fmax(need, _HANDOVER[0] * np.sqrt(effort.least * share[parts] / samples.stop))
             need[(total[own] == 0) & (samples.stop < _IN_VAIN)] = np.inf
             onward = np.interp(need, _HANDOVER, (0, 1))
@@ -91,6 +93,19 @@ def _estimates(sums: Array, least_error: Array) -> Array:
     scatter = (hits / p - unit).std(axis=0, ddof=1) / unit.mean(axis=0)
     error = np.fmax(p * scatter / np.sqrt(SHIFTS), least_error)
     return np.array([p, error, undefined.sum(axis=0) / unit.sum(axis=0)])
+
+
+def _need(errors: Array, drawn: Array, case: Array, allowance: Array) -> Array:
+    """How far each part is from done; `errors` are in units of the case's goal.
+
+    If parts went on just when they had met a rare large weight, they would thin it out, and a sum
+    over many parts would come out too low. So each goes by the error that it would have with the
+    scatter of its whole case, and by its own only while the case's error is too large.
+    """
+    squares = np.nan_to_num(errors) ** 2
+    scatter = np.bincount(case, squares * drawn) / np.bincount(case, allowance**4)
+    own = np.minimum(errors / allowance, np.sqrt(np.bincount(case, squares))[case])
+    return wb.floats(np.fmax(allowance * np.sqrt(scatter[case] / drawn), own))
 
 
 def _goal(p: Array, cov: float) -> Array:

@@ -108,7 +108,9 @@ class LineEstimator:
         """In all cases, or in the `wanted` ones and else zero."""
         size, partition = self.event.problem.size, self._partition
         case = np.concatenate([self.regions.case, np.arange(size)])
-        share = np.concatenate([partition.share, partition.empty])
+        # The more regions were found, the likelier it is that others were not.
+        found = np.bincount(self.regions.case, minlength=size)
+        share = np.concatenate([partition.share, np.minimum(partition.empty + found / 16, 1)])
         parts = np.arange(len(case)) if wanted is None else np.flatnonzero(wanted[case])
 
         def tally(some: Array, samples: range) -> Array:
@@ -135,7 +137,9 @@ class LineEstimator:
     @functools.cached_property
     def _negligible(self) -> Array:
         """Before a pilot run, the masses are too rough to judge by."""
-        return _NEGLIGIBLE * bool(self.round) * self.regions.total(self.event.problem.size)
+        size = self.event.problem.size
+        counts = np.bincount(self.regions.case, minlength=size)
+        return _NEGLIGIBLE * bool(self.round) * self.regions.total(size) / (1 + counts / 8)
 
     def _chunks(self, parts: Array, samples: int) -> Iterator[Array]:
         values = samples * max(self.event.problem.dimension, self._partition.most)

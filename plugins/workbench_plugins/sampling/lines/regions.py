@@ -14,7 +14,7 @@ from workbench import Array, dot
 
 _ALIKE = (0.4, 0.8)  # nearer centres are one region, and farther ones two
 _MOST_REGIONS = 512
-_WIDE_SHARE = 0.02
+_WIDE_AT_CENTRES = 0.003  # how much the wide density may take where the lines are at their best
 
 
 @attrs.frozen(eq=False, slots=False)
@@ -127,13 +127,24 @@ class Partition:
         """The share of points, (variables, samples, bundles), for a region or the wide density."""
         width = self.width[case]
         wide = dot(u, u) * (1 - width**-2) / 2 - len(u) * np.log(width)
-        wide += np.log(_WIDE_SHARE) - len(present) * np.log(2)
+        wide += self._wide_share[case] - len(present) * np.log(2)
         features = np.concatenate([u, present]) if len(present) else u
         columns = self._table[:, case if self.size > 1 else [0]]
         slopes, constants = self._log_densities
         logs = (features.T @ slopes[:, columns].transpose(2, 0, 1)).T + constants[columns][:, None]
         own = wide if region is None else dot(slopes[:, None, region], features) + constants[region]
         return wb.floats(1 / (np.exp(logs - own).sum(axis=0) + np.exp(wide - own)))
+
+    @functools.cached_property
+    def _wide_share(self) -> Array:
+        """ln of its weight: that of all regions together, unless it would then crowd them.
+
+        Less would leave the regions far points that their lines meet too seldom to know of.
+        """
+        dimension = len(self.regions.foot)
+        reach = dimension * (self.width**2 - 1)
+        thinness = reach / (2 * self.width**2) + dimension * np.log(self.width)
+        return wb.floats(np.clip(np.log(_WIDE_AT_CENTRES) + thinness, np.log(0.02), 0))
 
     @functools.cached_property
     def _table(self) -> Array:

@@ -38,7 +38,15 @@ def explored(problem: wb.Problem, rare: Array) -> Regions:
     branches = [descended(problem.replace(limit_state=g), rare, origin, 0)[0] for g in pieces]
     points = np.concatenate([np.stack([origin, *branches], axis=1), starts], axis=1)
     stream, case = np.divmod(np.arange(points[0].size), problem.size)
-    points, found = points.reshape(len(points), -1), []
+    regions = followed(problem, rare, points.reshape(len(points), -1), case, stream)
+    return regions.distinct(problem.size)
+
+
+def followed(
+    problem: wb.Problem, rare: Array, points: Array, case: Array, stream: Array
+) -> Regions:
+    """The region that each point leads to, and after them all, the points that led elsewhere."""
+    found = []
     for some in wb.chunks(np.arange(len(case)), _VALUES_AT_ONCE // (8 * len(points))):
         each, side, start = problem.take(case[some]), rare[case[some]], points[:, some]
         ended = Regions.through(*descended(each, side, start), case[some], 2 * stream[some])
@@ -51,7 +59,7 @@ def explored(problem: wb.Problem, rare: Array) -> Regions:
             found.append(measured(problem, rare, hits.take(left)))
     regions = Regions.joined(found)
     order = np.lexsort((regions.stream, regions.stream % 2))
-    return regions.take(order[regions.mass[order] > 0]).distinct(problem.size)
+    return regions.take(order[regions.mass[order] > 0])
 
 
 def measured(problem: wb.Problem, rare: Array, regions: Regions) -> Regions:
@@ -84,7 +92,7 @@ def descended(
     cases, pace, last = np.arange(problem.size), np.ones(problem.size), 0 * start
     inward = direction.copy()
     for number in range(_STEPS):
-        normal, beta = _tangent(problem.take(cases), rare[cases], u[:, cases])
+        normal, beta = tangent(problem.take(cases), rare[cases], u[:, cases])
         step = beta * normal - u[:, cases]
         length = norm(step)
         pace = np.where(dot(step, last) < 0, pace / 2, np.minimum(1.2 * pace, 1))
@@ -117,7 +125,7 @@ def _into_corner(
     cases = np.arange(problem.size)
     for _ in range(steps):
         here = u[:, cases]
-        normal, beta = _tangent(problem.take(cases), rare[cases], here)
+        normal, beta = tangent(problem.take(cases), rare[cases], here)
         radius = norm(here)
         cosine = dot(normal, here) / radius
         outward, across = radius - cosine * beta, beta - cosine * radius
@@ -138,7 +146,7 @@ def _between(inward: Array, normal: Array) -> Array:
     return wb.floats(inward + gap * np.nan_to_num(-dot(inward, gap) / dot(gap, gap)).clip(0, 1))
 
 
-def _tangent(problem: wb.Problem, rare: Array, u: Array) -> tuple[Array, Array]:
+def tangent(problem: wb.Problem, rare: Array, u: Array) -> tuple[Array, Array]:
     """The event's tangent half-space at u, as normal·u >= beta."""
     step = getattr(problem.limit_state, "step", None) or 1e-6
     g, gradient = problem.g_and_gradient(u, step=step)

@@ -1,0 +1,105 @@
+"""Looking for the regions that no gradient leads to.
+
+Resonance at a middling wind speed is one, and so is each of the many corners of a k-out-of-n
+system. Points are scattered widely, and those in the event that no known region explains are drawn
+toward the origin without leaving the event.
+"""
+
+from __future__ import annotations
+
+import functools
+
+import numpy as np
+
+import workbench as wb
+from workbench import Array, dot, norm
+
+from .crossing import within
+from .regions import Regions, places_by_case
+from .search import followed, margin, tangent
+
+_STARTS = (
+    16,
+    64,
+    128,
+    128,
+    128,
+    128,
+    128,
+    128,
+)  # by round; one follows only if the last found more
+_STEPS, _TRIES = 24, 12
+_FIRST_STREAM = 2**20
+_VALUES_AT_ONCE = 2**18
+
+
+def completed(problem: wb.Problem, rare: Array, regions: Regions, points: int) -> Regions:
+    """The regions, with those that so many scattered points in each case lead to."""
+    cases, size = np.arange(problem.size), problem.size
+    for round_, most in enumerate(_STARTS):
+        cloud = _cloud(problem.dimension, points * (4 if round_ else 1), round_)
+        at_once = _VALUES_AT_ONCE // cloud.size
+        hits = [
+            _unexplained(problem, rare, regions, c, cloud, most) for c in wb.chunks(cases, at_once)
+        ]
+        place, case = np.concatenate(hits, axis=1)
+        if not case.size:
+            break
+        starts = _drawn_in(problem.take(case), rare[case], cloud[:, place, 0])
+        streams = _FIRST_STREAM * (1 + round_) + place
+        known = regions.total(size)
+        regions = Regions.joined([regions, followed(problem, rare, starts, case, streams)])
+        regions = regions.distinct(size)
+        cases = np.flatnonzero(regions.total(size) > 1.01 * known)
+        if not cases.size:
+            break
+    return regions
+
+
+@functools.lru_cache(maxsize=4)
+def _cloud(dimension: int, count: int, seed: int) -> Array:
+    """Each point is wide in some of its coordinates, since few variables are extreme at a time."""
+    random = np.random.default_rng(seed)
+    wide = random.random((dimension, count)) < random.uniform(0.2, 1, count)
+    return (random.standard_normal(wide.shape) * np.where(wide, 3, 1))[..., None]
+
+
+def _unexplained(
+    problem: wb.Problem, rare: Array, regions: Regions, cases: Array, cloud: Array, most: int
+) -> Array:
+    """Places in the cloud, and their cases: the nearest hits that need a search of their own."""
+    table = places_by_case(regions.case, problem.size)[:, cases]
+    normals = np.column_stack([regions.direction, np.zeros(len(cloud))])[:, table]
+    distances = np.append(regions.distance, np.inf)[table]
+    behind = (np.tensordot(cloud[..., 0].T, normals, 1) > distances - 0.1).any(axis=1)
+    hits = within(margin(problem.take(cases).g(cloud), rare[cases])) & ~behind
+    order = np.argsort(norm(cloud)[:, 0])
+    hits = hits[order]
+    rank, own = np.nonzero(hits & (np.cumsum(hits, axis=0) <= most))
+    place, case = order[rank], cases[own]
+    if not case.size:
+        return np.array([place, case])
+    # On the flank of a known region, the tangent plane is much like its own, or far out.
+    normal, beta = tangent(problem.take(case), rare[case], cloud[:, place, 0])
+    nearest = np.min(np.abs(distances), axis=0, initial=np.inf)[own]
+    alike = (dot(normals[..., own], normal[:, None]) > 0.85).any(axis=0)
+    flank = beta > nearest + np.where(alike, -0.2, 1)
+    return np.array([place[~flank], case[~flank]])
+
+
+def _drawn_in(problem: wb.Problem, rare: Array, u: Array) -> Array:
+    """Points of the event nearer to the origin, by trial and error."""
+    u, random, every = u.copy(), np.random.default_rng(0), np.arange(u.shape[1])
+    for row in range(len(u)):
+        trial = u.copy()
+        trial[row] = 0
+        u = np.where(within(margin(problem.g(trial), rare)), trial, u)
+    for _ in range(_STEPS):
+        # Only some coordinates move at a time, so that a point can travel along a narrow band.
+        moved = random.random((len(u), _TRIES, 1)) < min(3 / len(u), 0.6)
+        reach = np.exp(random.uniform(np.log(0.05), np.log(2), (_TRIES, 1)))
+        step = random.standard_normal(moved.shape) - (u / norm(u))[:, None]
+        trials = np.concatenate([u[:, None], u[:, None] + moved * reach * np.nan_to_num(step)], 1)
+        inside = within(margin(problem.g(trials), rare))
+        u = trials[:, np.where(inside, norm(trials), np.inf).argmin(axis=0), every]
+    return u
