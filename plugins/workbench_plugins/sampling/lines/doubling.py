@@ -103,7 +103,7 @@ def _need(errors: Array, drawn: Array, case: Array, allowance: Array) -> Array:
     scatter of its whole case, and by its own only while the case's error is too large.
     """
     squares = np.nan_to_num(errors) ** 2
-    scatter = np.bincount(case, squares * drawn) / np.bincount(case, allowance**4)
+    scatter = np.bincount(case, squares * drawn / allowance**2)
     own = np.minimum(errors / allowance, np.sqrt(np.bincount(case, squares))[case])
     return wb.floats(np.fmax(allowance * np.sqrt(scatter[case] / drawn), own))
 
