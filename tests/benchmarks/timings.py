@@ -4,8 +4,11 @@ import statistics
 import subprocess
 import sys
 import timeit
+import tomllib
 from functools import partial
 from pathlib import Path
+
+import numpy as np
 
 import workbench as wb
 from workbench_plugins.calibration.factors import calibrate
@@ -34,6 +37,7 @@ def jobs():
         "short column": partial(whole_process, "compare", EXAMPLES / "short-column.toml"),
         "slender column": partial(whole_process, "run", EXAMPLES / "slender-column.toml"),
         "exact": partial(wb.solve, three_loads, rule="exact"),
+        "simulation": partial(wb.solve, three_loads, rule="simulation"),
         "810 cases": lambda: [wb.compare(model, ["en1990-6.10"]) for model in study],
         "their calibration": partial(
             calibrate, study, "en1990-6.10", "gamma_g,gamma_q", 3.8, weights=[0.4, 0.1, 0.5]
@@ -41,7 +45,29 @@ def jobs():
     }
 
 
+def sweeps():
+    """Each as a function of the rule and its options."""
+    wind, four_codes = example("eurocode-wind"), example("four-codes")
+    table = tomllib.loads((EXAMPLES / "three-loads.toml").read_text(encoding="utf-8"))
+    table |= {
+        "limit_state": "R - G - N - c * S - W",
+        "parameters": {"c": np.linspace(0.5, 2, 1000)},
+    }
+    return {
+        "Eurocode wind, 270 cases": partial(wb.compare, wind, ["en1990-6.10"]),
+        "four codes, 204 cases": partial(wb.compare, four_codes),
+        "three loads, 1,000 cases": partial(wb.solve, wb.Model(**table)),
+    }
+
+
+def median_seconds(job):
+    return statistics.median(timeit.repeat(job, number=1, repeat=6)[1:])
+
+
 if __name__ == "__main__":
     for label, job in jobs().items():
-        seconds = statistics.median(timeit.repeat(job, number=1, repeat=6)[1:])
-        print(f"{label}: {seconds:.3g} s")
+        print(f"{label}: {median_seconds(job):.3g} s", flush=True)
+    for label, sweep in sweeps().items():
+        first = median_seconds(partial(sweep, solver="form", check=False))
+        exact = median_seconds(partial(sweep, rule="exact", check=False))
+        print(f"{label}: exact {exact:.3g} s, {exact / first:.1f} times the first-order solve")

@@ -35,6 +35,7 @@ _UNCONFIRMED = (
     "beta is unconfirmed: it is that of the classical rule `rackwitz-fiessler`, which often errs "
     "on the unsafe side."
 )
+_TABLE_ERROR = 3e-4  # about what the tables of `exact` add to beta's error
 _SHORT_OF_COV = "Sampling ended"
 
 
@@ -121,7 +122,12 @@ class AutoRule:
         self, lifetime: wb.Lifetime, first: wb.Solution | None, registry: wb.Registry
     ) -> Iterator[tuple[Array, str, wb.Solution]]:
         problem, every = lifetime.problem, np.arange(lifetime.problem.size)
-        if not lifetime.loads() and not lifetime.ages:
+        # With no load in time, `exact` is still the quickest on a smooth formula.
+        g = problem.limit_state
+        smooth = first is None and isinstance(g, wb.Expression) and not g.pieces
+        if not (
+            lifetime.loads() or lifetime.ages or (smooth and _suits_exact(lifetime, registry).all())
+        ):
             line: Any = registry.solver("line", cov=self.cov, seed=self.seed, alpha=False)
             quick = first is not None and hasattr(line, "around")
             yield (
@@ -194,7 +200,7 @@ def _calls_in_time(g: wb.LimitState) -> float:
 
 
 def _with_cov(exact: wb.Solution) -> wb.Solution:
-    error = exact.details.get("beta_standard_error", 0 * exact.beta)
+    error = np.hypot(exact.details.get("beta_standard_error", 0), _TABLE_ERROR)
     return wb.Solution(exact.beta, cov=error * _rise(exact.beta), warnings=exact.warnings)
 
 

@@ -86,7 +86,7 @@ class Line(Aimed):
     def around(self, problem: wb.Problem, first: wb.Solution, registry: wb.Registry) -> wb.Solution:
         """A quick pf from the design points of `first`; a full one where they do not explain it."""
         rare = np.where(first.beta < 0, -1.0, 1.0)
-        regions = completed(problem, rare, at_design_points(problem, rare, first), 1024)
+        regions = completed(problem, rare, at_design_points(problem, rare, first), 1024, quick=True)
         # Many regions share the lines that a few would each have.
         lines = max(_QUICK.first >> (regions.count // (4 * problem.size)).bit_length(), 2 * SHIFTS)
         estimator = LineEstimator(FixedEvent(problem, rare), regions, self.seed)

@@ -20,6 +20,7 @@ Tally = Callable[[Array, range], Array]
 
 # As a part's error rises through this range of what it is allowed, the next doubling takes over.
 _HANDOVER = (0.6, 0.9)
+_MANY_PARTS = 12
 _IN_VAIN = 8192  # samples after which an event that was never met is given up
 
 
@@ -99,13 +100,14 @@ def _need(errors: Array, drawn: Array, case: Array, allowance: Array) -> Array:
     """How far each part is from done; `errors` are in units of the case's goal.
 
     If parts went on just when they had met a rare large weight, they would thin it out, and a sum
-    over many parts would come out too low. So each goes by the error that it would have with the
-    scatter of its whole case, and by its own only while the case's error is too large.
+    over many parts would come out too low. So each of many goes by the error that it would have
+    with the scatter of its whole case, and by its own only while the case's error is too large.
     """
     squares = np.nan_to_num(errors) ** 2
     scatter = np.bincount(case, squares * drawn / allowance**2)
     own = np.minimum(errors / allowance, np.sqrt(np.bincount(case, squares))[case])
-    return wb.floats(np.fmax(allowance * np.sqrt(scatter[case] / drawn), own))
+    many = np.clip(np.bincount(case)[case] / _MANY_PARTS, 0, 1)
+    return wb.floats(np.fmax(many * allowance * np.sqrt(scatter[case] / drawn), own))
 
 
 def _goal(p: Array, cov: float) -> Array:

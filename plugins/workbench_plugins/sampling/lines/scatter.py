@@ -28,19 +28,27 @@ _STARTS = (
     128,
     128,
 )  # by round; one follows only if the last found more
+_INWARD = 0.96 ** np.arange(24)
 _STEPS, _TRIES = 24, 12
 _FIRST_STREAM = 2**20
 _VALUES_AT_ONCE = 2**18
 
 
-def completed(problem: wb.Problem, rare: Array, regions: Regions, points: int) -> Regions:
-    """The regions, with those that so many scattered points in each case lead to."""
+def completed(
+    problem: wb.Problem, rare: Array, regions: Regions, points: int, quick: bool = False
+) -> Regions:
+    """The regions, with those that so many scattered points in each case lead to.
+
+    A `quick` search passes over far points, and those from which a few Hasofer–Lind steps lead to a
+    known region, unless the limit state there looks nearer to the origin than that region is.
+    """
     cases, size = np.arange(problem.size), problem.size
     for round_, most in enumerate(_STARTS):
         cloud = _cloud(problem.dimension, points * (4 if round_ else 1), round_)
         at_once = _VALUES_AT_ONCE // cloud.size
         hits = [
-            _unexplained(problem, rare, regions, c, cloud, most) for c in wb.chunks(cases, at_once)
+            _unexplained(problem, rare, regions, c, cloud, most, quick)
+            for c in wb.chunks(cases, at_once)
         ]
         place, case = np.concatenate(hits, axis=1)
         if not case.size:
@@ -65,7 +73,13 @@ def _cloud(dimension: int, count: int, seed: int) -> Array:
 
 
 def _unexplained(
-    problem: wb.Problem, rare: Array, regions: Regions, cases: Array, cloud: Array, most: int
+    problem: wb.Problem,
+    rare: Array,
+    regions: Regions,
+    cases: Array,
+    cloud: Array,
+    most: int,
+    quick: bool,
 ) -> Array:
     """Places in the cloud, and their cases: the nearest hits that need a search of their own."""
     table = places_by_case(regions.case, problem.size)[:, cases]
@@ -73,17 +87,24 @@ def _unexplained(
     distances = np.append(regions.distance, np.inf)[table]
     behind = (np.tensordot(cloud[..., 0].T, normals, 1) > distances - 0.1).any(axis=1)
     hits = within(margin(problem.take(cases).g(cloud), rare[cases])) & ~behind
+    nearest = np.min(np.abs(distances), axis=0, initial=np.inf)
+    hits &= norm(cloud) < nearest + (5 if quick else np.inf)
     order = np.argsort(norm(cloud)[:, 0])
     hits = hits[order]
     rank, own = np.nonzero(hits & (np.cumsum(hits, axis=0) <= most))
     place, case = order[rank], cases[own]
     if not case.size:
         return np.array([place, case])
-    # On the flank of a known region, the tangent plane is much like its own, or far out.
-    normal, beta = tangent(problem.take(case), rare[case], cloud[:, place, 0])
-    nearest = np.min(np.abs(distances), axis=0, initial=np.inf)[own]
+    each, inward = problem.take(case), _INWARD[:, None] * cloud[:, None, place, 0]
+    stays = np.cumprod(within(margin(each.g(inward), rare[case])), axis=0).sum(axis=0)
+    # Where the way to the origin leaves a known region's flank, the tangent plane is much like that
+    # region's own, or lies far out.
+    normal, beta = tangent(each, rare[case], inward[:, stays - 1, np.arange(len(case))])
+    farther = beta > nearest[own] - 0.2
+    for _ in range(3 * quick):
+        normal, beta = tangent(each, rare[case], normal * beta)
     alike = (dot(normals[..., own], normal[:, None]) > 0.85).any(axis=0)
-    flank = beta > nearest + np.where(alike, -0.2, 1)
+    flank = farther & (alike | (beta > nearest[own] + (1 if quick else 2.5)))
     return np.array([place[~flank], case[~flank]])
 
 
