@@ -197,7 +197,8 @@ def _knots(lifetime: wb.Lifetime, stepwise: Array) -> tuple[list[Array], Array]:
         # Many ages in a few states, and a few ages in many states.
         every_age, g = lifetime.take(cases).over_time(_AGES, states=4)
         few_ages, in_many = lifetime.take(cases).over_time(_FEW_AGES, states=48)
-        ages, minima, dips = every_age[:, 0, 0], _minima(g), _minima(in_many).any(axis=(0, 1))
+        ages, minima = every_age[:, 0, 0], _minima(g)
+        dips = _minima(in_many).sum(axis=(0, 1)) > 0
         for place in np.flatnonzero(minima.any(axis=(0, 1)) | dips | stepwise[cases]):
             case, times = cases[place], ages[1:-1][minima[..., place].any(axis=1)]
             most = int(minima[..., place].sum(axis=0).max())
