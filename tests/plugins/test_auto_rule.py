@@ -230,3 +230,19 @@ def test_a_load_that_stays_through_the_period_still_counts_as_one_in_time():
     loads = {"A": normal(interval=5), "B": normal(interval=1 / 12)}
     result = wb.solve(wb.Model("5 - A - B", loads))
     assert result.pf == pytest.approx(any_of(PHI.sf(5 - NODES), 12) @ WEIGHTS, rel=5e-3)
+
+
+def test_a_beta_beyond_the_tables_of_exact():
+    r = np.array([5.0, 12, 20])
+    loads = {"A": normal(0, 0.6, interval=1), "B": normal(0, 0.8, interval=1)}
+    result = wb.solve(wb.Model("r - A - B", loads, {"r": r}, period=50))
+    assert result.beta == pytest.approx(PHI.isf(any_of(PHI.sf(r), 50)), abs=0.01)
+    assert [bool(row["warnings"]) for row in result.rows()] == [False, False, True]
+
+
+def test_the_true_probability_does_not_need_the_classical_rule_to_accept_the_model():
+    """More loads harm both ways than the classical rules take."""
+    loads = {f"Q{i}": normal(interval=1) for i in range(7)}
+    result = wb.solve(wb.Model(f"30 - {' - '.join(f'{q}**2' for q in loads)}", loads, period=5))
+    assert result.beta == pytest.approx(PHI.isf(any_of(stats.chi2.sf(30, 7), 5)), abs=0.03)
+    assert warned(result, "no alpha")

@@ -122,24 +122,22 @@ class AutoRule:
         self, lifetime: wb.Lifetime, first: wb.Solution | None, registry: wb.Registry
     ) -> Iterator[tuple[Array, str, wb.Solution]]:
         problem, every = lifetime.problem, np.arange(lifetime.problem.size)
-        # With no load in time, `exact` is still the quickest on a smooth formula.
-        g = problem.limit_state
-        smooth = first is None and isinstance(g, wb.Expression) and not g.pieces
-        if not (
-            lifetime.loads() or lifetime.ages or (smooth and _suits_exact(lifetime, registry).all())
-        ):
-            line: Any = registry.solver("line", cov=self.cov, seed=self.seed, alpha=False)
-            quick = first is not None and hasattr(line, "around")
-            yield (
-                every,
-                "line",
-                (line.around(problem, first, registry) if quick else line.solve(problem, registry)),
-            )
-            return
-        exact = _suits_exact(lifetime, registry)
+        in_time, g = bool(lifetime.loads()) or lifetime.ages, problem.limit_state
+        # Where no design point is given, `exact` is the quickest on any smooth formula.
+        tried = in_time or (first is None and isinstance(g, wb.Expression) and not g.pieces)
+        exact = _suits_exact(lifetime, registry) if tried else np.zeros(len(every), dtype=bool)
         if (cases := every[exact]).size:
             found = registry.build("rule", "exact", {}).solve(lifetime.take(cases), None, registry)
-            yield cases, "exact", _with_cov(found)
+            exact[cases] = found.beta < np.inf  # its tables end at a beta of about 10
+            if exact.any():
+                yield every[exact], "exact", _with_cov(found.take(np.flatnonzero(exact[cases])))
+        if not in_time and not exact.all():
+            line: Any = registry.solver("line", cov=self.cov, seed=self.seed, alpha=False)
+            if first is not None and hasattr(line, "around"):
+                yield every, "line", line.around(problem, first, registry)
+            else:
+                yield every[~exact], "line", line.solve(problem.take(every[~exact]), registry)
+            return
         if (cases := every[~exact]).size:
             calls = self.max_calls or min(_MOST_CALLS, _calls_in_time(problem.limit_state))
             hints = {"cov": self.cov, "seed": self.seed, "max_calls": int(calls)}
@@ -161,8 +159,13 @@ class AutoRule:
         form, unfound = registry.solver("form"), np.isnan(true.beta)
         is_form = type(solver) is type(form)
         if self.alpha and not unfound.all():
-            first = answers.first_order(lifetime, solver if is_form else form, registry)
-            solution = _beside(solution, first)
+            try:
+                first = answers.first_order(lifetime, solver if is_form else form, registry)
+                solution = _beside(solution, first)
+            except wb.InputError as error:
+                solution = solution.warn(
+                    True, f"There is no alpha. The first-order method says: {error.message}"
+                )
         solution = solution.warn(
             not is_form and not isinstance(solver, Auto),
             "The rule `auto` has methods of its own here, so the solver was not used.",

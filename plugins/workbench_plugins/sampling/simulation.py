@@ -22,6 +22,7 @@ from .lines.streams import SHIFTS, derived, draws
 from .plan import Estimate, Plan
 
 _PILOT_RUNS = 2
+_GREATEST_BETA = 14  # the loads' tables end not far beyond
 _FIRST, _LEAST = 64, 512
 _FREQUENT = (0.25, 0.5)  # as pf rises through this range, plain histories take over
 _SCENARIO_VALUES = 2**19
@@ -109,7 +110,12 @@ class Simulation(Plan):
         rare = np.where((pf > 0.5) & (plain > 0), -1.0, 1.0)
         p = np.where(rare > 0, pf, 1 - pf)
         estimate = Estimate(rare, np.log(p), error / p, counted.samples * (plain == 1), undefined)
-        return self.report(estimate, budget).warn(
+        solution = self.report(estimate, budget)
+        solution = solution.withheld(
+            solution.beta > _GREATEST_BETA,
+            f"beta is above {_GREATEST_BETA}, beyond which the loads are not simulated.",
+        )
+        return solution.warn(
             not group.settled,
             "g rises and falls with `time` in a way that is random or too fast to follow. It was "
             "checked at a limited number of ages, so pf may be too low.",
