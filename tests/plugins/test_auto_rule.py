@@ -128,7 +128,9 @@ def test_a_simulated_beta_is_smooth_in_the_parameters():
     assert "simulation" in result.details["pf_method"][0]
     error = result.beta - [scaled_beta(value) for value in r]
     assert np.abs(error).max() < 0.02
-    assert np.abs(np.diff(error)).max() < 1e-3  # a step of beta is 0.013
+    ripple = np.abs(np.diff(error))  # beta itself rises by 0.013 from case to case
+    assert np.median(ripple) < 1e-4
+    assert ripple.max() < np.median(result.details["beta_standard_error"]) / 2
 
 
 def test_design_and_sensitivities_by_simulation():

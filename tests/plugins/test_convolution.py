@@ -162,7 +162,7 @@ def test_wens_formula():
 def test_coincidence_against_simulation(model):
     wen, simulated = (
         wb.solve(model, rule="coincidence"),
-        wb.solve(model, rule="simulation", cov=0.04),
+        wb.solve(model, rule="simulation", cov=0.02),
     )
     assert wen.pf == pytest.approx(simulated.pf, rel=3 * simulated.cov)
     assert not wen.warnings

@@ -24,6 +24,7 @@ from .plan import Estimate, Plan
 _PILOT_RUNS = 2
 _GREATEST_BETA = 14  # the loads' tables end not far beyond
 _FIRST, _LEAST = 64, 512
+_GAIN = 1.45  # the rest of a history is plainly random, so the lattice gains little on √2
 _FREQUENT = (0.25, 0.5)  # as pf rises through this range, plain histories take over
 _SCENARIO_VALUES = 2**19
 _VALUES_AT_ONCE = 2**16
@@ -92,7 +93,7 @@ class Simulation(Plan):
         estimator = LineEstimator(histories, regions, self.seed)
         for _ in range(_PILOT_RUNS):
             estimator = estimator.adapted()
-        effort = effort_of(self, _FIRST, _LEAST)
+        effort = attrs.evolve(effort_of(self, _FIRST, _LEAST), gain=_GAIN)
         affordable = self.max_calls // _calls(group)
         budget = "max_calls" if affordable < effort.most and not self.samples else "max_samples"
         effort = attrs.evolve(

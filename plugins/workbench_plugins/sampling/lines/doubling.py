@@ -32,6 +32,7 @@ class Effort:
     first: int  # for every part, however small
     least: int  # shared among the parts; a few samples may agree by chance
     most: int
+    gain: float = 2.0  # the most by which a doubling is believed to cut the error
 
 
 class Probability(NamedTuple):
@@ -59,7 +60,9 @@ def summed(tally: Tally, case: Array, share: Array, size: int, effort: Effort) -
         while parts.size:
             sums[..., parts] += tally(parts, samples)
             drawn[parts] = samples.stop
-            latest[:, parts] = _estimates(sums[..., parts], least_error=latest[1, parts] / 2)
+            latest[:, parts] = _estimates(
+                sums[..., parts], least_error=latest[1, parts] / effort.gain
+            )
             own, total = case[parts], np.bincount(case, latest[0], size)
             errors = latest[1] / _goal(total, effort.cov)[case]
             need = _need(errors, drawn, case, allowance)[parts]
@@ -87,7 +90,8 @@ def by_shift(weights: Array) -> Array:
 def _estimates(sums: Array, least_error: Array) -> Array:
     """The probability, its error and its undefined part.
 
-    The error is not believed to fall faster than 1/n, since so few copies give only a rough one.
+    So few copies give only a rough error, and sampling would stop just where that is too small,
+    were it not for the `least_error` that follows from the doubling before.
     """
     hits, undefined, unit = sums
     p = hits.sum(axis=0) / unit.sum(axis=0)

@@ -108,9 +108,10 @@ class LineEstimator:
         """In all cases, or in the `wanted` ones and else zero."""
         size, partition = self.event.problem.size, self._partition
         case = np.concatenate([self.regions.case, np.arange(size)])
-        # The more regions were found, the likelier it is that others were not.
+        # The more regions were found, the likelier it is that others were not. And with few wide
+        # points, the estimate would step whenever one of them crosses the limit state.
         found = np.bincount(self.regions.case, minlength=size)
-        share = np.concatenate([partition.share, np.minimum(partition.empty + found / 16, 1)])
+        share = np.concatenate([partition.share, np.clip(partition.empty + found / 16, 0.5, 1)])
         parts = np.arange(len(case)) if wanted is None else np.flatnonzero(wanted[case])
 
         def tally(some: Array, samples: range) -> Array:
