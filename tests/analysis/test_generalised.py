@@ -127,3 +127,12 @@ def test_a_verdict_that_the_true_probability_reverses_says_so_in_its_line(tmp_pa
     assert line.startswith("NOT safe by the true probability")
     assert "3.900" in line
     assert "Safe: beta 3.900" in cli("assess", path, "--beta", 3.6).stdout
+
+
+def test_a_very_high_beta_is_checked_too_but_warned_of_only_if_it_is_false():
+    class Hopeful:
+        def solve(self, problem, registry):
+            return wb.Solution(np.full(problem.size, 20.0))
+
+    assert warned(wb.solve(standard("3 - U1"), Hopeful()), "index of 3.00", "unsafe side")
+    assert not wb.solve(wb.Model("20 - Q", {"Q": normal(interval=1)}, period=50)).warnings

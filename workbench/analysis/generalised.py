@@ -19,7 +19,7 @@ TRUE_RULE = "auto"
 REFERENCES = ("exact", "simulation")  # the first that answers without assumptions is the best
 CHECKED_IN_FULL = 1000  # cases; of a larger sweep only a sample is checked
 _SAMPLE = 16
-_FARTHEST = 13  # a beta beyond it is not worth a check
+_FARTHEST = 13  # where both indices lie beyond it, their difference is of no account
 _TOLERATED = 0.1  # the difference in beta above which the user is warned
 _ROUGHEST = 0.04  # a larger standard error of the true beta could not tell that from none
 _VALUES_AT_ONCE = 4096
@@ -46,7 +46,7 @@ class Check:
             beta_first_order=self._first_order(solution),
             beta_generalised=_of(solution, "beta_generalised"),
         )
-        cases = self._chosen(solution, np.flatnonzero(np.abs(solution.beta) < _FARTHEST))
+        cases = self._chosen(solution, np.flatnonzero(np.isfinite(solution.beta)))
         lifetime = whole._as_task(cases if cases.size else np.arange(1), None)
         in_time = bool(lifetime.loads()) or lifetime.ages
         if not self.method.uses_solver or (solution.cov is not None and not in_time):
@@ -134,6 +134,8 @@ def _compared(solution: Solution, checked: Array, true: Solution, many: bool) ->
     generalised, off = solution.details["beta_generalised"].copy(), np.nan * solution.beta
     generalised[checked], off[checked] = true.beta, solution.beta[checked] - true.beta
     solution = solution.with_details(beta_generalised=generalised, pf_sampled=ndtr(-generalised))
+    beyond = (np.abs(solution.beta[checked]) > _FARTHEST) & ~(np.abs(true.beta) < _FARTHEST)
+    off[checked[beyond & ~(solution.beta[checked] * true.beta < 0)]] = 0
     if np.all(np.abs(off[checked]) <= _TOLERATED):
         return solution
     reasons = dict(zip(checked.tolist(), true.warnings, strict=True))
