@@ -191,11 +191,17 @@ def test_plain_sampling_of_the_fifty_year_snow_confirms_a_long_frame(designs):
     assert -ndtri(sampled.pf) == pytest.approx(designs["tgl"].beta[-1], abs=0.1)
 
 
+def hasofer_lind(result):
+    """The paper's index: that of the nearest design point, before rival mechanisms are joined."""
+    governing = result.details.get("branches", {}).get("beta_governing", np.nan)
+    return np.fmax(result.beta, governing)
+
+
 def test_fully_correlated_hinges_give_the_lower_bound(designs, as_designed):
     tiled = {key: np.tile(values, 2) for key, values in as_designed.items()}
     model = example("portal-frame").with_parameters(**tiled, rho=np.repeat([0.5, 1], 3))
-    half, full = wb.solve(model, "form", check=False).beta.reshape(2, 3)
-    assert np.all((full < half) & (half < designs["tgl"].beta[[1, 2, 5]]))
+    half, full = hasofer_lind(wb.solve(model, "form", check=False)).reshape(2, 3)
+    assert np.all((full < half) & (half < hasofer_lind(designs["tgl"])[[1, 2, 5]]))
 
 
 def test_weibull_raises_beta_by_a_half_to_two(designs, as_designed):

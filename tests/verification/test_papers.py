@@ -24,10 +24,11 @@ def test_schobbe_eq_2_35():
 
 
 def annual(model=None, gk=None, **options):
-    """beta by gk (rows) and x (columns)."""
+    """FORM's beta, as in the paper, by gk (rows) and x (columns)."""
     model = model or example("grusibau-level")
     model = model if gk is None else model.with_parameters(gk=gk)
-    return wb.design(model, code={"name": "grusibau", **options}).beta_annual.reshape(-1, 11)
+    result = wb.design(model, code={"name": "grusibau", **options}, solver="form")
+    return result.beta_annual.reshape(-1, 11)
 
 
 def test_schobbe_section_5():
