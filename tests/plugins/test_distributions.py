@@ -113,6 +113,41 @@ def test_family(name, own, cdf, twin):
         assert same.fractile([0.001, 0.999]) == pytest.approx(twin.ppf([0.001, 0.999]), rel=1e-8)
 
 
+@pytest.mark.parametrize(
+    ("name", "own", "cdf"),
+    [
+        *(family[:3] for family in FAMILIES[-4:]),
+        ("gamma", {"shape": 0.25, "scale": 1}, lambda x: mp.gammainc(0.25, 0, x, regularized=True)),
+        ("beta", {"a": 0.5, "b": 9}, lambda x: mp.betainc(0.5, 9, 0, x, regularized=True)),
+        (
+            "scipy.laplace_asymmetric",  # its density has a corner at F = 0.8
+            {"kappa": 2},
+            lambda x: 0.8 * mp.exp(x / 2) if x < 0 else 1 - 0.2 * mp.exp(-2 * x),
+        ),
+    ],
+)
+def test_many_points_at_once_keep_the_tails(name, own, cdf):
+    law, levels = wb.distribution(name, **own), np.r_[np.linspace(-12, 12, 41), 0.83, 0.85]
+    x = law.from_normal(np.r_[levels, np.zeros(5000), np.nan])
+    assert np.isnan(x[-1])
+    for u, value in zip(levels, map(mp.mpf, x), strict=False):
+        tail = cdf(value) if u < 0 else 1 - cdf(value)
+        assert float(tail / mp.ncdf(-abs(u))) == pytest.approx(1, rel=1e-10)
+
+
+def test_many_points_at_once_with_numbers_by_case():
+    u = np.linspace(-5, 5, 3000)[:, None]
+    for a, scale in ((2, np.array([1, 3])), (np.array([2, 5]), 3), (5, 3)):
+        x = wb.distribution("scipy.gamma", a=a, scale=scale).from_normal(u)
+        assert stats.gamma(a, scale=scale).sf(x) / stats.norm.sf(u) == pytest.approx(1, rel=1e-10)
+
+
+def test_the_bounds_of_a_gev():
+    law = wb.distribution("gev", loc=1, scale=2, shape=np.array([-0.25, 0, 0.25]))
+    assert law.fractile(1) == pytest.approx([9, np.inf, np.inf])
+    assert law.fractile(0) == pytest.approx([-np.inf, -np.inf, -7])
+
+
 def test_a_mixture_of_three_families():
     laws = [FAMILIES[place] for place in (0, 1, -3)]
     weights = [0.75, 2**-20, 0.25 - 2**-20]

@@ -15,6 +15,8 @@ from scipy import special
 import workbench as wb
 from workbench import Array, floats
 
+from .interpolation import interpolated
+
 ZERO, ONE = floats(0), floats(1)
 
 
@@ -137,22 +139,23 @@ class Gamma(wb.Distribution):
         return cls(((mean - loc) / std) ** 2, std**2 / (mean - loc), loc)
 
     def from_normal(self, u: Array) -> Array:
-        return floats(self.loc + self.scale * self._standard(u))
+        return floats(self.loc + self.scale * interpolated(_standard_gamma, u, self.shape))
 
     def to_normal(self, x: Array) -> Array:
         t = np.maximum((x - self.loc) / self.scale, 0)
         return normal_from_tails(special.gammainc(self.shape, t), special.gammaincc(self.shape, t))
 
     def linearise(self, u: Array) -> tuple[Array, Array]:
-        t = self._standard(u)
+        t = interpolated(_standard_gamma, u, self.shape)
         log_pdf = special.xlogy(self.shape - 1, t) - t - special.gammaln(self.shape)
         return self.loc + self.scale * t, self.scale * np.exp(wb.log_phi(u) - log_pdf)
 
     def moments(self) -> tuple[Array, Array]:
         return self.loc + self.shape * self.scale, np.sqrt(self.shape) * self.scale
 
-    def _standard(self, u: Array) -> Array:
-        return by_tail(u, special.gammaincinv, special.gammainccinv, self.shape)
+
+def _standard_gamma(u: Array, shape: Array) -> Array:
+    return by_tail(u, special.gammaincinv, special.gammainccinv, shape)
 
 
 @attrs.frozen(eq=False)
@@ -247,7 +250,7 @@ class Beta(wb.Distribution):
         return cls(share * total, (1 - share) * total, lower, upper)
 
     def from_normal(self, u: Array) -> Array:
-        return self.linearise(u)[0]
+        return interpolated(_beta_from_normal, u, self.a, self.b, self.lower, self.upper)
 
     def to_normal(self, x: Array) -> Array:
         x, width = np.clip(x, self.lower, self.upper), self.upper - self.lower
@@ -255,11 +258,8 @@ class Beta(wb.Distribution):
         return normal_from_tails(cdf, special.betainc(self.b, self.a, (self.upper - x) / width))
 
     def linearise(self, u: Array) -> tuple[Array, Array]:
-        # Measured from the nearer bound, where the digits are.
-        median = special.ndtri(special.betainc(self.a, self.b, 0.5))
-        low = u < median
+        low, t = _from_nearer_bound(u, self.a, self.b)
         near, far = np.where(low, self.a, self.b), np.where(low, self.b, self.a)
-        t = by_tail(np.where(low, u, -u), special.betaincinv, special.betainccinv, near, far)
         log_pdf = special.xlogy(near - 1, t) + special.xlog1py(far - 1, -t)
         width = self.upper - self.lower
         slope = width * np.exp(wb.log_phi(u) - log_pdf + special.betaln(self.a, self.b))
@@ -269,6 +269,21 @@ class Beta(wb.Distribution):
         total, width = self.a + self.b, self.upper - self.lower
         std = np.sqrt(self.a * self.b / (total + 1)) / total
         return self.lower + width * self.a / total, width * std
+
+
+def _beta_from_normal(u: Array, a: Array, b: Array, lower: Array, upper: Array) -> Array:
+    low, t = _from_nearer_bound(u, a, b)
+    return np.where(low, lower + (upper - lower) * t, upper - (upper - lower) * t)
+
+
+def _from_nearer_bound(u: Array, a: Array, b: Array) -> tuple[Array, Array]:
+    """Whether the lower bound is the nearer, and the distance from that one over the width.
+
+    Measured so, a value keeps its digits beside either bound.
+    """
+    low = u < special.ndtri(special.betainc(a, b, 0.5))
+    near, far = np.where(low, a, b), np.where(low, b, a)
+    return low, by_tail(np.where(low, u, -u), special.betaincinv, special.betainccinv, near, far)
 
 
 CONSTANT = wb.Family(wb.Constant, {"value": True})

@@ -175,14 +175,14 @@ class GEV(wb.Distribution):
         return cls(mean - unit_mean * std / unit_std, std / unit_std, shape)
 
     def from_normal(self, u: Array) -> Array:
-        return self.linearise(u)[0]
+        return floats(self.loc + self.scale * _stretched(wb.gumbel_from_normal(u), self.shape))
 
     def to_normal(self, x: Array) -> Array:
         return wb.normal_from_gumbel(_unstretched((x - self.loc) / self.scale, self.shape))
 
     def linearise(self, u: Array) -> tuple[Array, Array]:
         s = wb.gumbel_from_normal(u)
-        x = self.loc + self.scale * s * special.exprel(self.shape * s)
+        x = self.loc + self.scale * _stretched(s, self.shape)
         return x, self.scale * np.exp(self.shape * s) * wb.gumbel_slope(u, s)
 
     def moments(self) -> tuple[Array, Array]:
@@ -218,7 +218,7 @@ class GeneralisedPareto(wb.Distribution):
         return cls(excess * (1 - shape), shape, mean - excess)
 
     def from_normal(self, u: Array) -> Array:
-        return self._value(-special.log_ndtr(-u))
+        return floats(self.loc + self.scale * _stretched(-special.log_ndtr(-u), self.shape))
 
     def to_normal(self, x: Array) -> Array:
         t = np.maximum((x - self.loc) / self.scale, 0)
@@ -226,7 +226,8 @@ class GeneralisedPareto(wb.Distribution):
 
     def linearise(self, u: Array) -> tuple[Array, Array]:
         hazard = -special.log_ndtr(-u)
-        return self._value(hazard), self.scale * np.exp(wb.log_phi(u) + (1 + self.shape) * hazard)
+        x = self.loc + self.scale * _stretched(hazard, self.shape)
+        return x, self.scale * np.exp(wb.log_phi(u) + (1 + self.shape) * hazard)
 
     @np.errstate(all="ignore")
     def moments(self) -> tuple[Array, Array]:
@@ -234,14 +235,14 @@ class GeneralisedPareto(wb.Distribution):
         std = np.where(self.shape < 0.5, excess / np.sqrt(1 - 2 * self.shape), np.inf)
         return self.loc + excess, std
 
-    def _value(self, hazard: Array) -> Array:
-        """x where −ln(1 − F) is `hazard`."""
-        stretched = np.expm1(self.shape * hazard) / np.where(self.shape == 0, 1, self.shape)
-        return floats(self.loc + self.scale * np.where(self.shape == 0, hazard, stretched))
+
+def _stretched(s: Array, shape: Array) -> Array:
+    """(exp(shape·s) − 1)/shape, which is s at a shape of 0."""
+    return np.where(shape == 0, s, np.expm1(shape * s) / np.where(shape == 0, 1, shape))
 
 
 def _unstretched(t: Array, shape: Array) -> Array:
-    """ln(1 + shape·t)/shape, which is t at a shape of 0."""
+    """ln(1 + shape·t)/shape, which undoes `_stretched`."""
     logarithm = np.log1p(np.maximum(shape * t, -1))
     return np.where(shape == 0, t, logarithm / np.where(shape == 0, 1, shape))
 

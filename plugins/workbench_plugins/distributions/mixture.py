@@ -15,7 +15,7 @@ from workbench import Array, floats
 from .basic import normal_from_tails
 from .tables import alike, as_probabilities, count_below, pick, rows, stacked, widened
 
-MAX_PARTS = 100
+_MOST_PARTS = 100
 _FARTHEST = 37.0  # beyond it, Φ(−u) underflows
 _UPPER_LEVELS = floats([1, 2, 3, 4, 5, 6, 7.5, 9, 12, 20, _FARTHEST])
 _KNOT_LEVELS = np.concatenate([-_UPPER_LEVELS[::-1], [0], _UPPER_LEVELS])
@@ -183,8 +183,8 @@ def _halfway(low: Array, high: Array, by_count: bool) -> Array:
 
 def _mixture(parts: tuple[Any, ...]) -> Mixture:
     with wb.located("parts"):
-        if not 0 < len(parts) <= MAX_PARTS:
-            raise wb.InputError(f"give from 1 to {MAX_PARTS} parts, not {len(parts)}.")
+        if not 0 < len(parts) <= _MOST_PARTS:
+            raise wb.InputError(f"give from 1 to {_MOST_PARTS} parts, not {len(parts)}.")
         for number, part in enumerate(parts, 1):
             with wb.located(str(number)):
                 if not isinstance(part, dict) or "dist" not in part:

@@ -2,17 +2,20 @@
 
 from __future__ import annotations
 
+import functools
+from collections.abc import Callable
 from typing import Any
 
 import attrs
 import numpy as np
-from scipy import special, stats
+from scipy import stats
 
 import workbench as wb
 from workbench import Array, floats
 
 from . import scipy_discrete
-from .basic import ZERO, normal_from_tails
+from .basic import ZERO, by_tail, normal_from_tails
+from .interpolation import interpolated
 
 _FAMILIES = (stats.rv_continuous, stats.rv_discrete)
 
@@ -30,10 +33,13 @@ class SciPyDistribution(wb.Distribution):
     """The family's shapes, `loc` and `scale` by SciPy's names, each one number or one by case."""
 
     def from_normal(self, u: Array) -> Array:
-        tail = special.ndtr(-np.abs(u))
-        names = ("ppf", "isf") if hasattr(self.kind, "ppf") else ("icdf", "iccdf")
-        lower, upper = (self._call(name, tail) for name in names)
-        return np.where(u < 0, lower, upper)
+        if not isinstance(getattr(self.kind, "dist", self.kind), stats.rv_continuous):
+            names = ("ppf", "isf") if hasattr(self.kind, "ppf") else ("icdf", "iccdf")
+            lower, upper = (getattr(self.kind, name) for name in names)
+            return by_tail(u, lower, upper)
+        shapes = dict(self.parameters)
+        loc, scale = shapes.pop("loc", 0), shapes.pop("scale", 1)
+        return floats(loc + scale * interpolated(_inverse(self.kind, *shapes), u, *shapes.values()))
 
     def to_normal(self, x: Array) -> Array:
         survival = "sf" if hasattr(self.kind, "sf") else "ccdf"
@@ -49,6 +55,16 @@ class SciPyDistribution(wb.Distribution):
 
     def _call(self, method: str, *arguments: Array) -> Array:
         return floats(getattr(self.kind, method)(*arguments, **self.parameters))
+
+
+@functools.lru_cache(maxsize=128)  # so that `interpolated` finds its tables again
+def _inverse(kind: Any, *names: str) -> Callable[..., Array]:
+    """x as a function of u and of the shapes that have these names."""
+
+    def by_name(method: Callable[..., Array]) -> Callable[..., Array]:
+        return lambda *values: method(values[-1], **dict(zip(names, values[:-1], strict=True)))
+
+    return lambda u, *shapes: by_tail(u, by_name(kind.ppf), by_name(kind.isf), *shapes)
 
 
 def family(which: Any) -> wb.Family:
