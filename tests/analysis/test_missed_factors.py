@@ -92,6 +92,46 @@ def test_phi_that_may_count_twice():
         assert warned(result, "counts twice") == (phi == "0.9")
 
 
+BEAM = "z * R * (1 - 0.05 * z * R) - G - W"
+
+
+@pytest.mark.parametrize(
+    ("g", "check", "phi"),
+    [
+        ("z * R - G - W", "0.9 * z * R - G - W", "0.9"),
+        ("X * z * R - G - W", "1 - (G + W) / (0.85 * z * R)", "0.85"),
+        ("z * R + G - 3 * W", "0.75 * z * R + G - 3 * W", "0.75"),
+        (BEAM, f"0.9 * {BEAM}", "0.9"),
+        (
+            series(bending="z * R - G", shear="z * R - W"),
+            series(bending="z * R - G", shear="0.75 * z * R - W"),
+            "0.75",
+        ),
+        ("X * z * R - G - W", "z * R - G - W", None),  # the bias of 1.25 is no phi of 0.8
+        ("z * R - G - W", "0.9 * (z * R - G - W)", None),
+        ("z * R - G - W", "code_phi * 0.8 * z * R - G - W", None),
+        ("z * R - G - W", "z * R - G - 1.25 * W", None),
+        ("z * R * 10.5 - 9 * G", "z * R * 10 - 9 * G", None),
+        (BEAM, "0.9 * z * R - G - W", None),  # a lever arm of 0.9 d
+    ],
+)
+def test_phi_as_a_number_in_the_check_of_all_codes(g, check, phi):
+    model = member(g, {"check": check}, {"sweep": {"z": [2, 3]}}, X=normal(1.25, 0.1))
+    found = wb.code_combinations(model, ASCE)
+    assert warned(found, "counts twice") == bool(phi) == warned(found, f"has {phi} times")
+    if "code_phi" not in check:
+        assert not warned(wb.code_combinations(model, EN), "counts twice")
+
+
+def test_phi_in_a_shared_check_follows_the_resistance_side():
+    check = {"check": "0.9 * z * R - G - W**2"}
+    model = member("z * R - G - W**2", check, W={**W, "power": 2})
+    compared = wb.compare(model, [ASCE, EN], **QUICK)
+    assert [warned(result, "has 0.9 times") for result in compared.values()] == [True, False]
+    assert warned(wb.compare(model, [EN], resistance=ASCE, **QUICK), "has 0.9 times")
+    assert not warned(wb.compare(model, [ASCE], resistance=EN, **QUICK), "counts twice")
+
+
 @pytest.mark.parametrize(("sign", "doubtful"), [("+", True), ("-", False)])
 def test_a_stated_value_hides_the_other_direction(sign, doubtful):
     wind = normal(0, 0.5, role="wind", interval=1, characteristic=1)

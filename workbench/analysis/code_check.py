@@ -172,11 +172,8 @@ class CodeChecker:
             lender = Lender(self._lender.choice.label, lent[0]) if self._lender else None
             seen = {name: v for name, v in variables.items() if name not in part.left_out}
             wanted, optional = self._numbers_read(part.equation)
-            members.append(
-                Member(
-                    len(cases), part.equation, own, lender, seen, bound, common, wanted, optional
-                )
-            )
+            given = seen, bound, common, wanted, optional, model.limit_state
+            members.append(Member(len(cases), part.equation, own, lender, *given))
         return members
 
     def margins(self, members: Sequence[Member], checks: Sequence[CodeCheck]) -> list[Array]:

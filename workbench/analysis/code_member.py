@@ -54,6 +54,8 @@ class Member:
     """The code's numbers that the equation reads."""
     optional: Sequence[str]
     """Those for which a Python function has a default."""
+    limit_state: LimitState
+    """The model's own, which a design check replaces."""
 
     @functools.cached_property
     def actions(self) -> list[str]:

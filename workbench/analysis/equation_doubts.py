@@ -10,6 +10,7 @@ import numpy as np
 
 from workbench.analysis.code_member import Member
 from workbench.analysis.unfactored import Unfactored
+from workbench.analysis.written_phi import written_phi
 from workbench.contract.codes import CodeCheck
 from workbench.contract.function import functions_in
 from workbench.contract.limit_state import LimitState
@@ -48,6 +49,10 @@ def equation_doubts(member: Member, check: CodeCheck, code: CodeChoice) -> list[
             "by the factor on the member. If the `check` already contains that factor, phi, as a "
             "number, phi counts twice: write `code_phi` in place of the number."
         ] = has_phi
+    else:
+        with np.errstate(all="ignore"), contextlib.suppress(Exception):
+            for where, message in written_phi(member, design, has_phi):
+                found[message] = found.get(message, np.False_) | where
     for function in functions_in(member.equation):
         found |= dict.fromkeys(sorted(function._take_log().doubts), np.asarray(True))
     return [(where, message) for message, where in found.items() if where.any()]
