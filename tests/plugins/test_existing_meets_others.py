@@ -2,7 +2,7 @@
 
 import numpy as np
 import pytest
-from helpers import cli
+from helpers import cli, normal, warned
 from scipy.integrate import quad
 from scipy.stats import norm
 
@@ -37,3 +37,40 @@ def test_doubts_about_the_model_are_told_once(tmp_path, command):
     )
     output = " ".join(cli(*command.split(), tmp_path / "model.toml").output.split())
     assert output.count("Skipped 1 missing value") == output.count("is left aside") == 1
+
+
+def curved(term="", **existing):
+    """FORM does not see X, which is at its median in the design point."""
+    variables = {"R": normal(10, 1.5), "X": normal(0, 1), "Q": normal(6, 1, role="imposed")}
+    return wb.Model(f"R - 0.1 * X**2 - Q{term}", variables, existing=existing)
+
+
+def test_a_sampled_risk_of_a_proof_load_has_its_error_bar():
+    """Given the measurement, R is N(10, 1.5/√2)."""
+    found = assess(curved(measured=[{"of": "R", "value": 10, "std": 1.5}]), 2.9, proof_load="Q")
+    test = found.rows()[0]["proof_load"]
+    updated = norm(10, 1.5 / 2**0.5)
+    pf = quad(lambda x: norm.pdf(x) * updated.cdf(test["value"] + 0.1 * x**2), -8, 8)[0]
+    assert 0 < test["pf_test_standard_error"] < 0.0101 * pf
+    assert test["pf_test"] == pytest.approx(pf, abs=3 * test["pf_test_standard_error"])
+
+
+class Noting(wb.Executor):
+    workers = 2
+
+    def __init__(self):
+        self.tasks = []
+
+    def map(self, function, items):
+        self.tasks.append(repr(function))
+        return [function(item) for item in items]
+
+    def close(self):
+        pass
+
+
+def test_the_sample_of_that_risk_keeps_its_warnings_and_the_executor():
+    executor = Noting()
+    found = assess(curved(" + 0 * sqrt(X + 3)"), 2.6, proof_load="Q", executor=executor)
+    assert warned(found, "the test breaks the structure", "g is undefined")
+    assert any("tally" in task for task in executor.tasks)

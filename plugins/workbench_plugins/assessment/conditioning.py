@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterable
 from typing import Any
 
 import attrs
@@ -159,8 +160,13 @@ def _excused(year: wb.Solution) -> wb.Solution:
     """Where a year is far safer than any target, its error bar says enough of a short sample."""
     warnings = year.warnings.copy()
     for case in np.flatnonzero(year.beta > _SAFE_BEYOND_DOUBT):
-        warnings[case] = tuple(text for text in warnings[case] if "Sampling ended" not in text)
+        warnings[case] = without_cov_warning(warnings[case])
     return attrs.evolve(year, warnings=warnings)
+
+
+def without_cov_warning(warnings: Iterable[str]) -> tuple[str, ...]:
+    """All but a sampler's warning that it fell short of its `cov`."""
+    return tuple(text for text in warnings if "Sampling ended" not in text)
 
 
 @attrs.frozen(eq=False)

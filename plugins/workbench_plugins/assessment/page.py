@@ -129,7 +129,7 @@ def remedies(row: Row) -> Iterator[str]:
         without = f", without {', '.join(test['absent'])}," * bool(test["absent"])
         yield (
             f"Surviving a proof load {test['variable']} = {test['value']:.5g}{without} would reach "
-            f"it. The test itself fails with a probability of {number(test['pf_test'], '.2g')}."
+            f"it. The test itself fails with a probability of {_pf_test(test, '.2g')}."
         )
     elif test and row["safe"] is not None:
         yield "No proof load is needed." if row["safe"] else "No proof load was found."
@@ -142,6 +142,21 @@ def remedies(row: Row) -> Iterator[str]:
         )
     elif limit and row["safe"] is not None:
         yield "No restriction is needed." if row["safe"] else "No restriction was found."
+
+
+def remedy_columns(rows: Sequence[Row]) -> dict[str, list[str]]:
+    """The cells under each heading, for the remedies that were asked for."""
+    columns = {}
+    if "proof_load" in rows[0]:
+        columns["proof\nload"] = [number(row["proof_load"]["value"], ".4g") for row in rows]
+        columns["pf in\nthe test"] = [_pf_test(row["proof_load"], ".4g") for row in rows]
+    if "restriction" in rows[0]:
+        columns["factor on\nthe load"] = [number(r["restriction"]["factor"], ".4g") for r in rows]
+    return columns
+
+
+def _pf_test(test: Row, spec: str) -> str:
+    return number(test["pf_test"], spec, test["pf_test_standard_error"])
 
 
 def _add_sweep(page: wb.Page, rows: Sequence[Row], cases: Sequence[str]) -> None:
@@ -159,13 +174,7 @@ def _add_sweep(page: wb.Page, rows: Sequence[Row], cases: Sequence[str]) -> None
         columns["generalised\nbeta"] = [number(row["beta_generalised"], ".2f") for row in shown]
     columns["verdict"] = list(map(_short_verdict, shown))
     columns["measure\nnext"] = [row["measure_next"] or "-" for row in shown]
-    for title, remedy, key in (
-        ("proof\nload", "proof_load", "value"),
-        ("pf in\nthe test", "proof_load", "pf_test"),
-        ("factor on\nthe load", "restriction", "factor"),
-    ):
-        if remedy in rows[0]:
-            columns[title] = [number(row[remedy][key], ".4g") for row in shown]
+    columns |= remedy_columns(shown)
     page.table(list(columns), zip(*columns.values(), strict=True), text_columns)
     if len(rows) > len(shown):
         page.lines([f"The first {len(shown)} of {len(rows)} rows; --csv gives all."])

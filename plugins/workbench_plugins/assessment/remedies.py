@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from scipy.special import ndtr
@@ -11,6 +11,7 @@ from scipy.special import ndtr
 import workbench as wb
 from workbench import Array
 
+from .conditioning import without_cov_warning
 from .events import all_of, cut_sets, substituted
 from .functions import formula
 from .search import Solve, reach_target
@@ -19,8 +20,17 @@ from .structure import Structure
 Remedy = dict[str, Any]
 _UNKNOWN = "_remedy"
 _RISKY = 0.1
-_RISK_COV = 0.005
+_RISK_COV, _RISK_COV_IF_MEASURED = 0.005, 0.01  # with measurements, each sample costs far more
+_SHARED = ("seed", "executor", "threads")  # the options that hold for any solver
 _CHECK_NOISE = 0.04  # two standard errors of the sampled pf that checks a solver's own
+
+
+class _Risk(NamedTuple):
+    """The chance that a proof load breaks the structure; NaN where there is none."""
+
+    pf: float = np.nan
+    standard_error: float = np.nan  # where pf was sampled
+    warnings: Sequence[str] = ()
 
 
 def proof_load(structure: Structure, load: str, target: Array) -> list[Remedy]:
@@ -43,7 +53,7 @@ def proof_load(structure: Structure, load: str, target: Array) -> list[Remedy]:
     values, rows = reach_target(tested, start, target, beta < target, rising=True)
     risks = _risks(structure, test, values, start)
     remedies = []
-    for case, (row, pf_test) in enumerate(zip(rows, risks, strict=True)):
+    for case, (row, (pf_test, error, doubts)) in enumerate(zip(rows, risks, strict=True)):
         warnings = row["warnings"] + _assumptions(structure, load, case) * bool(row["beta"])
         if absent and beta[case] < target[case] and row["beta"] is None:
             warnings.append(
@@ -52,6 +62,7 @@ def proof_load(structure: Structure, load: str, target: Array) -> list[Remedy]:
             )
         if row["beta"] is not None and np.isnan(pf_test):
             warnings.append("The chance that the test itself breaks the structure was not found.")
+        warnings += [f"For the chance that the test breaks the structure: {t}" for t in doubts]
         if pf_test > _RISKY:
             warnings.append(
                 f"The test itself would break the structure with a chance of {pf_test:.0%}."
@@ -63,6 +74,7 @@ def proof_load(structure: Structure, load: str, target: Array) -> list[Remedy]:
                 "value": values[case],
                 "beta": row["beta"],
                 "pf_test": pf_test,
+                "pf_test_standard_error": error,
                 "absent": absent,
                 "warnings": warnings,
             }
@@ -111,25 +123,38 @@ def _trial(
     return solve
 
 
-def _risks(structure: Structure, test: wb.LimitState, loads: Array, start: Array) -> Array:
-    """The chance of failure under each proof load, given what is known; NaN without a load.
+def _risks(structure: Structure, test: wb.LimitState, loads: Array, start: Array) -> list[_Risk]:
+    """The chance of failure under each proof load, given what is known.
 
     It is solved for itself, since 1 − P(survival) would keep little of a small chance.
     """
     if np.isnan(loads).all():
-        return loads
+        return [_Risk()] * len(loads)
     tried = np.where(np.isnan(loads), start, loads)
     result = _trial(structure, test, ())(tried, True)
-    own = ndtr(-np.ravel(result.beta))
+    risks = _risks_in(result, structure)
     true = ndtr(-np.ravel(result.details.get("beta_generalised", np.nan)))
-    refuted = np.isnan(own) | (np.abs(own - true) > _CHECK_NOISE * true)
-    # The check only has to see a large error. With measurements, more samples would take long.
-    if np.any(refuted & np.isfinite(true)) and not structure.existing.measured:
-        options = {"cov": _RISK_COV, "seed": structure.options.get("seed", 0)}
+    agrees = np.abs(np.ravel(result.pf) - true) <= _CHECK_NOISE * true
+    # The check only has to see a large error, so its own value is too coarse to report.
+    if (refuted := np.flatnonzero(~agrees & np.isfinite(true + loads))).size:
+        options = {key: structure.options[key] for key in _SHARED if key in structure.options}
+        options["cov"] = _RISK_COV_IF_MEASURED if structure.existing.measured else _RISK_COV
         sampled = Structure(structure.planned, "auto", "rackwitz-fiessler", options)
-        closer = ndtr(-np.ravel(_trial(sampled, test, ())(tried, False).beta))
-        true = np.where(np.isnan(closer), true, closer)
-    return np.where(np.isnan(loads), np.nan, np.where(refuted, true, own))
+        closer = _risks_in(_trial(sampled, test, ())(tried, False), structure)
+        for case in refuted:
+            # The user has no option for this sample's budget, and its error bar says enough.
+            risks[case] = closer[case]._replace(warnings=without_cov_warning(closer[case].warnings))
+    return [_Risk() if np.isnan(load) else risk for load, risk in zip(loads, risks, strict=True)]
+
+
+def _risks_in(result: wb.Result, structure: Structure) -> list[_Risk]:
+    """With the warnings that the verdict does not have already."""
+    risks = []
+    for row, verdict in zip(structure.rows(result), structure.result.rows(), strict=True):
+        pf, cov = np.array([row["pf"], row.get("cov")], dtype=float)
+        own = [text for text in row["warnings"] if text not in verdict["warnings"]]
+        risks.append(_Risk(pf, pf * cov, own))
+    return risks
 
 
 def _require_no_dependants(

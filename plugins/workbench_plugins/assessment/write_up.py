@@ -11,7 +11,7 @@ from scipy.special import ndtr
 import workbench as wb
 from workbench import number
 
-from .page import advice, is_reversed, remedies
+from .page import advice, is_reversed, remedies, remedy_columns
 from .structure import Structure
 
 Row = Mapping[str, Any]
@@ -247,13 +247,7 @@ def _add_cases(
         columns["generalised beta"] = [
             _beta(r, "beta_generalised", r["safe_generalised"]) for r in shown
         ]
-    for title, remedy, key in (
-        ("proof load", "proof_load", "value"),
-        ("pf in the test", "proof_load", "pf_test"),
-        ("factor on the load", "restriction", "factor"),
-    ):
-        if remedy in rows[0]:
-            columns[title] = [number(row[remedy][key], ".4g") for row in shown]
+    columns |= {title.replace("\n", " "): cells for title, cells in remedy_columns(shown).items()}
     columns["measure next"] = [wb.typeset(row["measure_next"] or "", model) for row in shown]
     page.table(list(columns), zip(*columns.values(), strict=True), text_columns)
 
