@@ -81,6 +81,13 @@ def test_memory_does_not_grow_with_the_samples():
     assert peak < 30e6  # the samples alone would take 160 MB
 
 
+def test_a_seed_gives_the_noise_of_version_0_1():
+    """A stored cache holds g at these very points. The values are those that 0.1 drew."""
+    noise = standard_normal(np.random.Generator(np.random.SFC64(0)), 300_000)
+    released = [-0.997752, 0.019367, -0.828459, -0.576135, -0.259611]
+    assert noise[[0, 8191, 8192, 150_000, 299_999]] == pytest.approx(released, abs=2e-6)
+
+
 def test_the_noise_is_standard_normal_and_independent():
     count = 4_000_000
     noise = standard_normal(np.random.Generator(np.random.SFC64(0)), count)

@@ -146,7 +146,9 @@ class Check:
         if not hasattr(rule, "true_probability"):
             rule = self.method.registry.build("rule", TRUE_RULE, {}, {"seed": self.seed})
         if not hasattr(rule, "true_probability"):
-            raise InputError(f"This rule `{TRUE_RULE}` has no true_probability().")
+            raise InputError(
+                f"The plugin that provides the rule `{TRUE_RULE}` has no method true_probability()."
+            )
         return rule
 
 

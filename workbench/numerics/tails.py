@@ -46,11 +46,11 @@ def _from_table(u: Array) -> Array:
     share = u * float(_NODES_PER_UNIT) + _REACH * _NODES_PER_UNIT
     node = np.floor(share)
     share -= node
-    index, (highest, *lower) = node.astype(np.intp), _cubics()
-    s = highest.take(index, mode="clip")
-    for coefficient in lower:
+    cubics = _cubics().take(node.astype(np.intp), axis=0, mode="clip")
+    s = cubics[..., 0] * share + cubics[..., 1]
+    for lower in (2, 3):
         s *= share
-        s += coefficient.take(index, mode="clip")
+        s += cubics[..., lower]
     if np.count_nonzero(outside := np.isnan(s)):
         s[outside] = _from_log_cdf(u[outside])
     return s
@@ -58,13 +58,13 @@ def _from_table(u: Array) -> Array:
 
 @functools.cache
 def _cubics() -> Array:
-    """Hermite's cubic between each two nodes, the highest power first; NaN at both ends."""
+    """A row of Hermite's cubic between each two nodes, the highest power first; NaN at both ends."""
     u = np.linspace(-_REACH, _REACH, 2 * _REACH * _NODES_PER_UNIT + 1)
     s = _from_log_cdf(u)
     slope = gumbel_slope(u, s) / _NODES_PER_UNIT
     rise, left, right = np.diff(s), slope[:-1], slope[1:]
-    cubics = np.array([left + right - 2 * rise, 3 * rise - 2 * left - right, left, s[:-1]])
-    cubics[:, [0, -1]] = np.nan
+    cubics = np.column_stack([left + right - 2 * rise, 3 * rise - 2 * left - right, left, s[:-1]])
+    cubics[[0, -1]] = np.nan
     return cubics
 
 

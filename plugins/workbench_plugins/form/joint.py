@@ -21,10 +21,8 @@ from .subspace import Subspace
 
 _LONGEST_STEP = 2.0
 _FIRST_REACH = 6.0  # beyond the farthest of the separate design points
-_REGULARISATION = (
-    1e-9  # planes yield so much to their multipliers, so that any set of them has a corner
-)
-_APART = 1e-3  # a corner that lies so far outside one of its half-spaces is none
+_REGULARISATION = 1e-9  # relaxes the planes a little, so that any set of them has a corner
+_APART = 1e-3  # if the corner misses a half-space by more, the half-spaces do not meet
 
 
 class JointPoints(NamedTuple):

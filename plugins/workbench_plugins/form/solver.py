@@ -23,8 +23,8 @@ SMALL_BATCH = 64  # up to here every case gets the thorough search
 MANY_MODES = 24  # a system of more is searched only mode by mode and cut set by cut set
 _USE_SAMPLING = "The solver `auto`, with no rule named, gives the true probability."
 ROUGH = (
-    "g is not smooth at the design point (a kink, a jump or rounded output), so alpha and pf are "
-    "rough. Use the solver `auto` to find pf."
+    "g is not smooth at the design point (a kink, a jump or rounded output), so it has no single "
+    "tangent plane there, and alpha and pf are only approximate. Use the solver `auto` to find pf."
 )
 
 
@@ -244,7 +244,7 @@ def _solution_from(
     solution = solution.withheld(
         missed & ~one_sided & ~undefined,
         f"FORM did not converge on the nearest failure point (max_iterations = "
-        f"{search.max_iterations}).{more} Try solver `auto`.",
+        f"{search.max_iterations}).{more} Try the solver `auto`.",
     ).withheld(
         undefined,
         "g is undefined (NaN) at the medians, where FORM starts. Check g for an operation that "

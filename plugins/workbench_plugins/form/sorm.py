@@ -64,7 +64,7 @@ class Sorm(SearchOptions):
         return solution.withheld(
             solved & ~rough & ~np.isfinite(solution.beta),
             f"The limit state curves too strongly toward the origin for {self.formula.title()}'s "
-            "formula. Use solver `auto`.",
+            "formula. Use the solver `auto`.",
         )
 
 

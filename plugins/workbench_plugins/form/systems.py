@@ -187,7 +187,7 @@ def _reported(
     solution = solution.warn(
         solution.beta == np.inf,
         "With each mode replaced by its tangent plane, the system has no way to fail, so FORM "
-        "gives pf = 0. The true pf may be higher. Try solver `auto`.",
+        "gives pf = 0. The true pf may be higher. Try the solver `auto`.",
     )
     return solution.warn(solution.beta == -np.inf, "The system's failure is certain.")
 
