@@ -142,6 +142,19 @@ def test_many_points_at_once_with_numbers_by_case():
         assert stats.gamma(a, scale=scale).sf(x) / stats.norm.sf(u) == pytest.approx(1, rel=1e-10)
 
 
+@pytest.mark.filterwarnings("ignore:Error in function boost")
+def test_far_tails_that_scipy_cannot_invert():
+    def inverse_gaussian(x):
+        return mp.ncdf((4 * x - 1) / mp.sqrt(x)) + mp.exp(8) * mp.ncdf(-(4 * x + 1) / mp.sqrt(x))
+
+    law = wb.distribution("scipy.invgauss", mu=0.25)
+    assert_tails(law, inverse_gaussian)
+    truncated = wb.distribution("scipy.invgauss", mu=0.25, lower=1e-4)  # which cuts off nothing
+    assert truncated.moments() == pytest.approx((0.25, 0.125))
+    law = wb.distribution("scipy.pearson3", skew=1)
+    assert_tails(law, lambda x: mp.gammainc(4, 0, 2 * x + 4, regularized=True), np.r_[0, 9.0, 12])
+
+
 def test_the_bounds_of_a_gev():
     law = wb.distribution("gev", loc=1, scale=2, shape=np.array([-0.25, 0, 0.25]))
     assert law.fractile(1) == pytest.approx([9, np.inf, np.inf])

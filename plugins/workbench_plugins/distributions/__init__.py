@@ -6,6 +6,7 @@ Each family maps standard normal values to its own and back.
 - `listed` holds the discrete law and the histogram, and `mixture` joins laws of any family. All
   three look their numbers up in `tables`.
 - `scipy_adapter` takes any distribution of SciPy's, and hands discrete ones to `scipy_discrete`.
+  `scipy_inverse` mends the far tails of the others.
 - `interpolation` speeds up the laws whose inverse is slow.
 """
 

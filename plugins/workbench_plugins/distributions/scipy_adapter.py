@@ -2,8 +2,6 @@
 
 from __future__ import annotations
 
-import functools
-from collections.abc import Callable
 from typing import Any
 
 import attrs
@@ -16,6 +14,7 @@ from workbench import Array, floats
 from . import scipy_discrete
 from .basic import ZERO, by_tail, normal_from_tails
 from .interpolation import interpolated
+from .scipy_inverse import inverse
 
 _FAMILIES = (stats.rv_continuous, stats.rv_discrete)
 
@@ -39,7 +38,7 @@ class SciPyDistribution(wb.Distribution):
             return by_tail(u, lower, upper)
         shapes = dict(self.parameters)
         loc, scale = shapes.pop("loc", 0), shapes.pop("scale", 1)
-        return floats(loc + scale * interpolated(_inverse(self.kind, *shapes), u, *shapes.values()))
+        return floats(loc + scale * interpolated(inverse(self.kind, *shapes), u, *shapes.values()))
 
     def to_normal(self, x: Array) -> Array:
         survival = "sf" if hasattr(self.kind, "sf") else "ccdf"
@@ -55,16 +54,6 @@ class SciPyDistribution(wb.Distribution):
 
     def _call(self, method: str, *arguments: Array) -> Array:
         return floats(getattr(self.kind, method)(*arguments, **self.parameters))
-
-
-@functools.lru_cache(maxsize=128)  # so that `interpolated` finds its tables again
-def _inverse(kind: Any, *names: str) -> Callable[..., Array]:
-    """x as a function of u and of the shapes that have these names."""
-
-    def by_name(method: Callable[..., Array]) -> Callable[..., Array]:
-        return lambda *values: method(values[-1], **dict(zip(names, values[:-1], strict=True)))
-
-    return lambda u, *shapes: by_tail(u, by_name(kind.ppf), by_name(kind.isf), *shapes)
 
 
 def family(which: Any) -> wb.Family:

@@ -105,8 +105,11 @@ def _standardised(name: str, marginal: wb.Distribution, u: Array, weights: Array
     x = x - x[len(x) // 2]
     x = x - _mean(weights, x)
     std = np.sqrt(_mean(weights, x**2))
-    finite = np.isfinite(marginal.moments()[1]) & np.isfinite(std)
-    require(finite, name, "has no finite variance, and so no Pearson correlation.")
+    instead = 'Join the variables by `copula = "gaussian"` under [[dependence]].'
+    no_variance = "has no finite variance, and so no Pearson correlation."
+    require(np.isfinite(marginal.moments()[1]), name, f"{no_variance} {instead}")
+    no_tail = "its far tail cannot be computed, which a Pearson correlation needs."
+    require(np.isfinite(std), name, f"{no_tail} {instead}")
     return floats(np.divide(x, std, out=np.zeros_like(x), where=std > 0))
 
 
