@@ -53,9 +53,9 @@ def form():
         plot.plot([0, point[0]], [0, point[1]], color=sheet.BLUE, linewidth=2)
         plot.plot(*point, "o", color=sheet.BLUE, markersize=7, label="design point")
         plot.text(*point / 2 + 0.1, f"β = {result.beta:.1f}", color=sheet.BLUE)
-        plot.text(-3.6, 3.4, "failure: g < 0")
+        plot.text(-3.6, 3.4, "failure: g ≤ 0")
         plot.text(2.2, -0.9, "safe: g > 0")
-        plot.set(xlabel="resistance, in standard normal space", ylabel="load, likewise")
+        plot.set(xlabel="standard normal resistance", ylabel="standard normal load")
         plot.set(aspect="equal", xlim=(-6.5, 4.5), ylim=(-1.6, 4.6))
         plot.grid(False)
     return sheet
