@@ -123,7 +123,7 @@ def windows_programs(tmp_path, monkeypatch):
     monkeypatch.setattr(running, "sys", WINDOWS)
     monkeypatch.setenv("PATHEXT", ".COM;.EXE;.BAT;")
     (tmp_path / "bin").mkdir()
-    for name in ("bin/ccx", "bin/ccx.exe", "bin/ccx_2.21.exe", "run.bat"):
+    for name in ("bin/ccx", "bin/ccx.exe", "bin/ccx_2.21.exe", "run.bat", "R&D.bat"):
         (tmp_path / name).touch(0o755)
     return tmp_path
 
@@ -144,7 +144,11 @@ def test_a_program_without_its_extension(windows_programs, name, file):
 
 @pytest.mark.parametrize(
     ("command", "cause"),
-    [(["./run.bat", "a&b"], "its shell"), (["run.bat"], r'write "\./run\.bat"')],
+    [
+        (["./run.bat", "a&b"], "its shell"),
+        (["./R&D"], "path to its shell"),
+        (["run.bat"], r'write "\./run\.bat"'),
+    ],
 )
 def test_a_batch_file_is_refused(windows_programs, command, cause):
     with pytest.raises(wb.InputError, match=cause):

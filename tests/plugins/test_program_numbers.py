@@ -70,6 +70,8 @@ def test_a_number_without_a_point_is_warned_of_even_from_the_cache(tmp_path):
         ("{{ x : .12f }}", 2.1e11, "210000000000.000000000000", "more than 20 characters"),
         ("{{ x : 25.1f }}", 1, 22 * " " + "1.0", ""),
         ("{{ x : 1.2e }}", 120, "1.20e+02", ""),
+        ("{{ x }\n{{ x }}", 1.5, "{{ x }\n1.5", "'{{ x }' in in.txt was not replaced"),
+        ("{{1, 2},\n{{ x }}}}", 1.5, "{{1, 2},\n1.5}}", ""),
         ("{{ x : 8.2f }}", 0.004, "    0.00", "rounded"),
     ],
 )
@@ -193,6 +195,10 @@ def test_a_case_that_is_undefined_throughout_has_no_answer(method):
         ("1.0D+03", r"\S+", 1000),
         ("1.0Q-2", r"\S+", 0.01),
         ("1.5E-03 m", r"[\d.]+", 0.0015),
+        ("1e-05", r"[\d.]+", 1e-5),
+        ("12-100", r"[\d.]+", 12),
+        ("1.#INF00", r"[\d.]+", None),
+        ("-1.#IND", r"-?\d+(?:\.\d+)?", None),
         ("1.0-100", r"[\d.]+(?:E[-+]\d+)?", 1e-100),
         ("1.500-100.500", r"[\d.]+", 1.5),  # two fields that touch
         ("12-100", r"\S+", None),

@@ -137,7 +137,9 @@ def test_reasons_come_back_from_workers(tmp_path):
     [
         ({"command": "ccx beam"}, "list of words"),
         ({"command": ["no-such-program"]}, "no program 'no-such-program'"),
-        ({"template": "none.inp"}, "template: cannot read"),
+        ({"template": "none.inp"}, "template: none.inp: no such file"),
+        ({"template": "deck\truss.inp"}, "in place of a backslash"),
+        ({"command": ["bin\run.bat"]}, "in place of a backslash"),
         ({"results": {"g": "margin"}}, "one group"),
         ({"margin": "g - limit"}, "unknown name 'limit'"),
         ({"margin": "R - S"}, "uses a result"),
@@ -148,6 +150,14 @@ def test_reasons_come_back_from_workers(tmp_path):
 def test_refusals(tmp_path, changes, cause):
     with pytest.raises(wb.InputError, match=cause):
         model(tmp_path, **changes)
+
+
+@pytest.mark.parametrize("off", [False, 0, None])
+def test_no_cache(tmp_path, monkeypatch, off):
+    monkeypatch.chdir(tmp_path)
+    for _ in range(2):
+        model(tmp_path, cache=off).limit_state.evaluate({"R": 10.0, "S": 3.5})
+    assert len(runs(tmp_path)) == 2
 
 
 def test_another_file_is_not_taken_for_a_cache(tmp_path):

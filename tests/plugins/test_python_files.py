@@ -60,6 +60,13 @@ def test_a_module_that_the_script_has_imported(tmp_path, monkeypatch, source):
         del sys.modules["section"]
 
 
+def test_a_built_in_module_is_no_neighbour(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    monkeypatch.delitem(sys.modules, "errno")
+    model(tmp_path, "import errno\ndef g(U): return 3 - U", 3)
+    assert "errno" in sys.modules
+
+
 def test_a_module_that_is_nowhere(tmp_path):
     with pytest.raises(wb.InputError, match="No module named 'sektion'"):
         model(tmp_path, "import sektion", 3)

@@ -12,6 +12,7 @@ import workbench as wb
 # Fortran writes 1.0D+03, and drops the letter from an exponent of three digits: 1.0-100.
 _WITHOUT_LETTER = re.compile(r"(\.\d*)([-+]\d{3})$")
 _EXPONENT = re.compile(r"(?:[eEdDqQ][-+]?\d+|[-+]\d{3})(?![\d.])")
+_NOT_FINITE = re.compile(r"\.?#[A-Z]+")  # older programs on Windows write 1.#INF and -1.#IND
 # As in *ERROR or *** USER FATAL MESSAGE, with the lines up to a blank one or the next star.
 _ERROR_BLOCK = re.compile(
     r"^[ \t]*\*+ ?(?:[A-Z]+ )?(?:ERROR|FATAL)\b.*(?:\n[ \t]*[^\s*].*){0,5}", re.MULTILINE
@@ -32,10 +33,7 @@ def result(name: str, pattern: re.Pattern[str], text: str) -> float:
     if not last:
         raise wb.UndefinedError(f"the pattern for {name} matches nothing in the output.")
     written = (last[0][1] or "").strip()
-    # A pattern such as ([\d.]+) stops short of the exponent, without which it is another number.
-    exponent = _EXPONENT.match(text, last[0].end(1))
-    if exponent and re.fullmatch(r"[-+]?\d*\.\d*", written):
-        written += exponent[0]
+    written += _rest_of_number(written, text, last[0].end(1))
     try:
         value = float(_WITHOUT_LETTER.sub(r"\1e\2", re.sub("[dDqQ]", "e", written)))
     except ValueError:
@@ -45,15 +43,24 @@ def result(name: str, pattern: re.Pattern[str], text: str) -> float:
     return value
 
 
-def reports_failure(printed: str) -> bool:
+def _rest_of_number(written: str, text: str, end: int) -> str:
+    """What a pattern that takes only digits has left of the number, such as its exponent."""
+    rest = _EXPONENT.match(text, end) or _NOT_FINITE.match(text, end)
+    if not rest or not re.fullmatch(r"[-+]?[\d.]+", written):
+        return ""
+    # Only Fortran drops the letter, and it always writes a point: 12-100 are two numbers.
+    return "" if rest[0][0] in "-+" and "." not in written else rest[0]
+
+
+def reports_failure(stdout: str) -> bool:
     """CalculiX's *ERROR is fatal, even if a script around it ends with status 0."""
-    return bool(re.search(r"^ *\*ERROR\b", printed, re.MULTILINE))
+    return bool(re.search(r"^ *\*ERROR\b", stdout, re.MULTILINE))
 
 
-def first_error(printed: str, complaints: str, output: str) -> str:
+def first_error(stdout: str, stderr: str, output: str) -> str:
     """Later errors mostly follow from the first. If none is marked, the last line has to do."""
-    searches = [(_ERROR_BLOCK, text) for text in (complaints, printed, output)]
-    searches += [(_ERROR_LINE, complaints), (_ERROR_LINE, "" if complaints.strip() else printed)]
+    searches = [(_ERROR_BLOCK, text) for text in (stderr, stdout, output)]
+    searches += [(_ERROR_LINE, stderr), (_ERROR_LINE, "" if stderr.strip() else stdout)]
     found = next(filter(None, (pattern.search(text) for pattern, text in searches)), None)
-    cause = found[0] if found else (complaints.strip() or printed.strip()).rpartition("\n")[2]
+    cause = found[0] if found else (stderr.strip() or stdout.strip()).rpartition("\n")[2]
     return " ".join(cause.split())[:_LONGEST_CAUSE]

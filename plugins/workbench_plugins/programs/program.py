@@ -9,6 +9,7 @@ import math
 import os
 import re
 from collections.abc import Collection, Mapping, Sequence
+from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
@@ -45,7 +46,7 @@ def program(
         raise wb.InputError("name a file in the scratch folder, without a path.", "output")
     with wb.located("template"):
         source = folder / str(template)
-        holes = Template(_read(source), source.name)
+        input_file = Template(_read(source), source.name)
     with wb.located("files"):
         extra = {Path(name).name: _read(folder / name) for name in _words(files)}
         inputs = _scratch_names([source, *(folder / name for name in files)])
@@ -68,7 +69,7 @@ def program(
         version = _digest(Path(arguments[0]))
     stored = source.with_name(f"{source.name}.sqlite") if cache is True else folder / str(cache)
     runner = _Runner(
-        holes,
+        input_file,
         extra,
         [version, *command],
         arguments,
@@ -76,9 +77,9 @@ def program(
         patterns,
         g,
         timeout,
-        None if cache is False else Cache(stored.absolute()),
+        Cache(stored.absolute()) if cache else None,
     )
-    names = dict.fromkeys([*holes.names, *(name for name in g.names if name not in patterns)])
+    names = dict.fromkeys([*input_file.names, *(name for name in g.names if name not in patterns)])
     # CalculiX reads 120 as 120, wherever it expects a real number.
     needs_point = not Path(arguments[0]).name.casefold().startswith("ccx")
     return wb.Function(
@@ -87,7 +88,7 @@ def program(
         cheap=False,
         step=step,
         names=list(names),
-        doubts=functools.partial(holes.doubts, needs_point=needs_point),
+        doubts=functools.partial(input_file.doubts, needs_point=needs_point),
     )
 
 
@@ -144,7 +145,9 @@ def _scratch_names(paths: Sequence[Path]) -> Collection[str]:
     for path in paths:
         other = by_name.setdefault(os.path.normcase(path.name), path)
         if not other.samefile(path):
-            raise wb.InputError(f"{other} and {path} would be one file in the scratch folder.")
+            raise wb.InputError(
+                f"{other} and {path} would be one file in the scratch folder. Rename one of them."
+            )
     return by_name.keys()
 
 
@@ -157,7 +160,10 @@ def _digest(program: Path) -> str:
 
 
 def _read(path: Path) -> bytes:
+    size = 0
+    with suppress(OSError, ValueError):  # `read_bytes` names the cause, and the likely fix
+        size = path.stat().st_size
     try:
-        return path.read_bytes()
-    except OSError as error:
-        raise wb.InputError(f"cannot read {path}: {error.strerror}.") from None
+        return wb.read_bytes(path, limit=size)
+    except wb.InputError as error:
+        raise wb.InputError(f"{wb.printable(path)}: {error.message}") from None

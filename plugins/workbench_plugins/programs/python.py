@@ -103,8 +103,11 @@ class _Neighbours:
     def _holds(self, name: str) -> bool:
         """Whether a module of this name has been imported from the folder."""
         spec = None if "." in name else getattr(sys.modules.get(name), "__spec__", None)
-        places = (spec.submodule_search_locations or [spec.origin]) if spec else []
-        return any(Path(place).parent.resolve() == self._folder for place in places if place)
+        if spec is None:
+            return False
+        # The origin of a built-in module is a word, which would pass for a file in the cwd.
+        places = spec.submodule_search_locations or ([spec.origin] if spec.has_location else [])
+        return any(Path(place).parent.resolve() == self._folder for place in places)
 
 
 def _is_library(name: str) -> bool:

@@ -1,4 +1,4 @@
-"""An input file with holes: {{ E }}, {{ L / 2 }}, or with a format, {{ E : .6e }}."""
+"""An input file with placeholders: {{ E }}, {{ L / 2 }}, or with a format, {{ E : .6e }}."""
 
 from __future__ import annotations
 
@@ -10,7 +10,8 @@ import attrs
 
 import workbench as wb
 
-_HOLE = re.compile(r"\{\{(.*?)(?::(.*?))?\}\}")
+_PLACEHOLDER = re.compile(r"\{\{(.*?)(?::(.*?))?\}\}")
+_UNCLOSED = re.compile(r"\{\{ *[^\W\d][^\r\n]{0,20}")
 _FORMAT = re.compile(r"[<>]?[+]?#?(?P<width>\d{0,2})(?:(?:\.\d{1,2})?[eEfg]|d)")
 _DEFAULT_FORMAT = ".12g"  # at most 19 characters
 _MOST_CHARACTERS = 20
@@ -18,9 +19,9 @@ _MOST_ROUNDING = 1e-3
 
 
 class Template:
-    """Only numbers ever fill the holes, and every other byte stays as it is.
+    """Only numbers ever fill the placeholders, and every other byte stays as it is.
 
-    The keys of stored caches hold the filled text, so a hole must always fill as it does now.
+    Stored caches are keyed by the filled text, so a placeholder must always fill as it does now.
     """
 
     def __init__(self, data: bytes, name: str) -> None:
@@ -28,30 +29,43 @@ class Template:
             raise wb.InputError("is not plain text; save it as UTF-8.")
         self.name = name
         self._text = data.decode("utf-8", "surrogateescape")
-        self._holes = {found[0]: _Hole.read(found, name) for found in _HOLE.finditer(self._text)}
-        self.names = [name for hole in self._holes.values() for name in hole.expression.names]
+        self._placeholders = {
+            found[0]: _Placeholder.read(found, name) for found in _PLACEHOLDER.finditer(self._text)
+        }
+        self.names = [
+            name for each in self._placeholders.values() for name in each.expression.names
+        ]
+        self._unclosed = _UNCLOSED.findall(_PLACEHOLDER.sub("0", self._text))[:1]
 
     def filled(self, values: Mapping[str, wb.Array]) -> bytes:
-        text = _HOLE.sub(lambda found: self._holes[found[0]].filled(values), self._text)
+        text = _PLACEHOLDER.sub(lambda at: self._placeholders[at[0]].filled(values), self._text)
         return text.encode("utf-8", "surrogateescape")
 
-    def doubts(self, values: Mapping[str, wb.Array], needs_point: bool) -> list[str]:
+    def doubts(self, values: Mapping[str, wb.Array], needs_point: bool) -> Iterator[str]:
         """A warning for each number that the program may take for another."""
-        return [text for hole in self._holes.values() for text in hole.doubts(values, needs_point)]
+        for start in self._unclosed:
+            yield (
+                f"{start!r} in {self.name} was not replaced by a number, because no }}}} closes it "
+                "on the same line. If it is meant as a placeholder, close it."
+            )
+        for placeholder in self._placeholders.values():
+            yield from placeholder.doubts(values, needs_point)
 
 
 @attrs.frozen
-class _Hole:
+class _Placeholder:
     place: str  # for messages
     expression: wb.Expression
     spec: str
     width: float
 
     @classmethod
-    def read(cls, found: re.Match[str], file: str) -> _Hole:
+    def read(cls, found: re.Match[str], file: str) -> _Placeholder:
         spec = (found[2] or _DEFAULT_FORMAT).strip()
         if not (parts := _FORMAT.fullmatch(spec)):
-            raise wb.InputError(f"{spec!r} in {found[0]} is no format such as .6e, 10.3f or 5d.")
+            raise wb.InputError(
+                f"{spec!r} in {found[0]} is no format; write one such as .6e, 10.3f or 5d."
+            )
         width = int(parts["width"] or 0)  # as in C, 0.6e and 1.6e ask for no field
         place = f"{found[0]} in {file}"
         return cls(place, wb.Expression(found[1]), spec, width if width > 1 else math.inf)
