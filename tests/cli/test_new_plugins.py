@@ -5,14 +5,17 @@ import json
 import math
 import os
 import re
+import runpy
 import shlex
 import subprocess
 import sys
 
 import numpy as np
 import pytest
-from helpers import ROOT, cli
+from helpers import ROOT, cli, normal, plugin
 from scipy import integrate, stats
+
+import workbench as wb
 
 
 def run(folder, *arguments):
@@ -151,6 +154,20 @@ def test_the_template_of_a_source_of_cases(outside):
     found = outside["case-source"]
     assert found["remarks"] == [None, None]
     assert sorted(row["beta"] for row in found["rows"]) == pytest.approx([2.5, 3.5])
+
+
+@pytest.mark.parametrize("sign", "+-")
+def test_the_template_of_a_code_takes_both_ways_of_a_load_and_its_own_factor(tmp_path, sign):
+    with contextlib.chdir(tmp_path):
+        cli("plugins", "new", "mine", "--kind", "code")
+    code = runpy.run_path(tmp_path / "mine/workbench_mine_plugin/method.py")["AllowableStress"]
+    registry = wb.Registry([plugin("mine", code_formats=[wb.Entry("mine", "", code)])])
+    variables = {"R": normal(1, 0.1, role="steel"), "W": normal(role="wind", factor=1.2)}
+    model = wb.Model(
+        f"z*R {sign} W", variables, {"z": 3}, design={"parameter": "z"}, registry=registry
+    )
+    z = 1.2 * stats.norm.ppf(0.98) * 1.7 / stats.norm.ppf(0.05, 1, 0.1)
+    assert wb.design(model, code="mine").parameters["z"] == pytest.approx(z)
 
 
 def test_a_table_may_not_take_a_key_of_the_model_file(tmp_path, monkeypatch):
