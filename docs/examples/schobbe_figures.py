@@ -66,8 +66,8 @@ in_service = {"situation": "serviceability"}
 for title, climate, code in [
     ("5.1: class 2", "snow", {}),
     ("5.1 and 5.2: class 2", "wind", {}),
-    ("5.3: γ_G = 1.1", "snow", {"gamma_g": 1.1}),
-    ("5.4: ψ_0 = 0.45", "snow", {"psi_0": {"imposed": 0.45}}),
+    ("5.3: gamma_g = 1.1", "snow", {"gamma_g": 1.1}),
+    ("5.4: psi_0 = 0.45", "snow", {"psi_0": {"imposed": 0.45}}),
     ("5.5: class 3", "snow", {"safety_class": 3}),
     ("5.5: class 1", "snow", {"safety_class": 1}),
     ("5.6: in service", "snow", in_service),

@@ -262,7 +262,7 @@ def test_a_correlation_too_near_its_bound_is_refused():
         (discrete([[1], 2], [0.5, 0.5]), "X.values: expected a list of numbers"),
         (discrete([1], [1]) | {"mean": 1}, "takes only values, probabilities"),
         (histogram([0, 1], [1, 2]), "2 counts need 3 edges"),
-        (histogram([0, 1, 1], [1, 2]), "X.edges: each must be above the last"),
+        (histogram([0, 1, 1], [1, 2]), "X.edges: each must be above the one before"),
         (histogram([0, 1], [0]), "at least one must be above 0"),
         (histogram([0], []), "X.counts: expected a list"),
         (mixture(), "from 1 to 100 parts"),

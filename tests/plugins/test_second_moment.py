@@ -27,6 +27,11 @@ def test_rosenblueth_esteva():
         wb.solve(wb.Model("log(F / G)", VARIABLES), "rosenblueth-esteva")
 
 
+def test_a_law_without_a_std_is_refused():
+    with pytest.raises(wb.InputError, match=r"variables\.X: has no finite std"):
+        wb.solve(wb.Model("9 - X", {"X": {"dist": "frechet", "shape": 1.5, "scale": 1}}), "cornell")
+
+
 def test_a_flat_mean_has_no_index():
     assert not wb.solve(wb.Model("3 - X**2", {"X": normal()}), "cornell").converged
 

@@ -22,11 +22,11 @@ from workbench import Array, floats
 from .logarithms import log_expm1, log_exprel, log_softplus, softplus
 from .power_sums import PowerSum, differentiated, powers
 
-FARTHEST = 37.0  # beyond it, Φ(−u) underflows
+_FARTHEST = 37.0  # beyond it, Φ(−u) underflows
 _LEAST_THETA = 1e-30  # stands for independence, at which the formulas are 0/0
 
 
-class Slopes(NamedTuple):
+class _Slopes(NamedTuple):
     """The derivatives of one variable's z, and of the state after it.
 
     They are by the state before it, and by the logarithm of its hazard.
@@ -62,7 +62,7 @@ class Archimedean(ABC):
             by_hazard.append(by_z * own.z_by_hazard + by_state * own.state_by_hazard)
             by_state = by_z * own.z_by_state + by_state * own.state_by_state
         by_hazard.append(by_state * self._first_state(log_hazards[0])[1])
-        hazard_by_u = -wb.gumbel_slope(u, -log_hazards) * (np.abs(u) <= FARTHEST)
+        hazard_by_u = -wb.gumbel_slope(u, -log_hazards) * (np.abs(u) <= _FARTHEST)
         first, *later = (a * b for a, b in zip(by_hazard[::-1], hazard_by_u, strict=True))
         return np.array(np.broadcast_arrays(gradient[0] + first, *later))
 
@@ -71,7 +71,7 @@ class Archimedean(ABC):
         """The state after the first variable, and its derivative by `log_hazard`."""
 
     @abstractmethod
-    def _later(self, log_hazards: Array, slopes: bool) -> Iterator[tuple[Array, Slopes | None]]:
+    def _later(self, log_hazards: Array, slopes: bool) -> Iterator[tuple[Array, _Slopes | None]]:
         """z of each variable after the first, and its slopes if they are wanted."""
 
 
@@ -82,7 +82,7 @@ class Clayton(Archimedean):
         state = _off_zero(self.theta) * np.exp(log_hazard)
         return state, state
 
-    def _later(self, log_hazards: Array, slopes: bool) -> Iterator[tuple[Array, Slopes | None]]:
+    def _later(self, log_hazards: Array, slopes: bool) -> Iterator[tuple[Array, _Slopes | None]]:
         theta, (state, _) = _off_zero(self.theta), self._first_state(log_hazards[0])
         log_theta = np.log(np.abs(theta))
         for before, log_hazard in enumerate(log_hazards[1:], 1):
@@ -100,7 +100,7 @@ class Clayton(Archimedean):
             if slopes:
                 by_log_t = -np.exp(log_t - np.sign(theta) * np.exp(log_log) - log_log)
                 by_log_t /= wb.gumbel_slope(z, log_theta - log_log)
-                own = Slopes(by_log_t, by_log_t / exprel(-step), floats(1), step)
+                own = _Slopes(by_log_t, by_log_t / exprel(-step), floats(1), step)
             yield z, own
             state = state + step
 
@@ -115,7 +115,7 @@ class Gumbel(Archimedean):
     def _first_state(self, log_hazard: Array) -> tuple[Array, Array]:
         return log_hazard, floats(1)
 
-    def _later(self, log_hazards: Array, slopes: bool) -> Iterator[tuple[Array, Slopes | None]]:
+    def _later(self, log_hazards: Array, slopes: bool) -> Iterator[tuple[Array, _Slopes | None]]:
         theta = self.theta
         state = log_hazards[0] + 0 * theta
         # |ψ^(m)| is ψ·t^(−m) times a polynomial in x. Common factors of its terms are left out.
@@ -158,7 +158,7 @@ class Frank(Archimedean):
         scaled = np.exp(log_scaled)
         return log_scaled + log_exprel(scaled), -hazard / exprel(-scaled)
 
-    def _later(self, log_hazards: Array, slopes: bool) -> Iterator[tuple[Array, Slopes | None]]:
+    def _later(self, log_hazards: Array, slopes: bool) -> Iterator[tuple[Array, _Slopes | None]]:
         theta, (state, _) = np.abs(_off_zero(self.theta)), self._first_state(log_hazards[0])
         log_theta, log_p = np.log(theta), np.log(-np.expm1(-theta))
         log_coefficients = 0 * powers(1, state)  # θ·|ψ^(m)| is a polynomial in x
@@ -182,11 +182,11 @@ class Frank(Archimedean):
 
 def _through_step(
     law: PowerSum, step: Array, hazard: Array, by_state: Array, by_log_step: Array, direction: int
-) -> Slopes:
+) -> _Slopes:
     """From z's derivatives at a fixed step, since the step follows the state and the hazard."""
     hazard_by_step, hazard_by_state = law.slopes(step)
     step_by_state, step_by_hazard = -hazard_by_state / hazard_by_step, hazard / hazard_by_step
-    return Slopes(
+    return _Slopes(
         by_state + by_log_step * (step_by_state / step),
         by_log_step * (step_by_hazard / step),
         1 + direction * step_by_state,
@@ -195,7 +195,7 @@ def _through_step(
 
 
 def _log_hazards(u: Array) -> Array:
-    return -wb.gumbel_from_normal(np.clip(u, -FARTHEST, FARTHEST))
+    return -wb.gumbel_from_normal(np.clip(u, -_FARTHEST, _FARTHEST))
 
 
 def _off_zero(theta: Array) -> Array:

@@ -145,7 +145,9 @@ def _histogram(edges: tuple[Any, ...], counts: tuple[Any, ...]) -> Histogram:
         message = f"{len(counts)} counts need {len(counts) + 1} edges, not {len(edges)}."
         raise wb.InputError(message, "edges")
     table, heights = alike(stacked("edges", edges), stacked("counts", counts))
-    wb.require((np.diff(table, axis=0) > 0).all(axis=0), "edges", "each must be above the last.")
+    wb.require(
+        (np.diff(table, axis=0) > 0).all(axis=0), "edges", "each must be above the one before it."
+    )
     require_not_negative("counts", heights)
     wb.require(heights.any(axis=0), "counts", "at least one must be above 0.")
     shares = heights / heights.sum(axis=0)

@@ -17,7 +17,6 @@ from workbench import Array, floats
 
 from .basic import normal_from_tails
 from .listed import Discrete
-from .tables import alike
 
 _NEGLIGIBLE = 1e-60  # what a table may leave out; that lies beyond |u| = 16
 _TOLERABLE = 1e-18  # the same where there is no other way; beyond |u| = 8.7
@@ -131,7 +130,7 @@ def ready(frozen: Any) -> wb.Distribution | None:
         shapes, named = frozen.args[: kind.numargs], dict(frozen.kwds)  # type: ignore[attr-defined]
         loc = floats(named.pop("loc", sum(frozen.args[len(shapes) :])))
         if hasattr(kind, "xk") and hasattr(kind, "pk"):  # rv_discrete(values=...)
-            return Discrete.of(*alike(kind.xk[:, None] + loc, floats(kind.pk)[:, None]))
+            return Discrete.of(kind.xk[:, None] + loc, floats(kind.pk)[:, None])
         return law(kind(*shapes, **named), loc, {})
     # SciPy's newer classes all have both `pdf` and `pmf`, and do not export their base.
     if any(base.__name__ == "DiscreteDistribution" for base in type(frozen).__mro__):

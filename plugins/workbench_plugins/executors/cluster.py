@@ -29,11 +29,13 @@ class Dask:
             import distributed
         except ImportError:
             raise wb.InputError(
-                'the executor dask needs its extra: pip install ".[dask]"'
+                'the executor `dask` needs Dask. Install it with: pip install ".[dask]"'
             ) from None
         dask: Any = distributed
         if address is not None and workers is not None:
-            raise wb.InputError("a running cluster has its own workers; leave it out.", "workers")
+            raise wb.InputError(
+                "the cluster at `address` has its own workers, so leave `workers` out.", "workers"
+            )
         with ExitStack() as stack:
             # Dask logs tracebacks when it loses its scheduler, which `map` reports in one line.
             for log in map(logging.getLogger, ("distributed", "distributed.client")):
@@ -66,7 +68,10 @@ class Dask:
             for future in futures:
                 yield self._awaited(future)
         except KilledWorker:
-            raise wb.InputError("one task killed every worker that tried it.") from None
+            raise wb.InputError(
+                "one task crashed every Dask worker that tried it. The limit state may crash, or "
+                "need more memory than a worker has. Try it with the executor `serial`."
+            ) from None
         except Exception as error:
             lost = self._client.status != "running" or isinstance(error, CancelledError | OSError)
             if not lost or any(future.status == "error" for future in futures):  # a task's own

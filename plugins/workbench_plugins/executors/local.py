@@ -77,8 +77,8 @@ class Processes:
                 yield _awaited(running.popleft())
         except BrokenProcessPool as error:
             raise wb.InputError(
-                "a worker process died, or could not load the limit state: "
-                + " ".join(str(error).split())[:200]
+                "a worker process died, or could not load the limit state. Try it with the "
+                f"executor `serial`. The pool reports: {' '.join(str(error).split())[:200]}"
             ) from error
 
     def close(self) -> None:

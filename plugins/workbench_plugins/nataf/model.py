@@ -51,7 +51,9 @@ def nataf(marginals: Mapping[str, wb.Distribution], rho: Any) -> wb.Correlation:
 
 
 def _pairs(names: list[str], rho: Any) -> dict[tuple[str, str], Array]:
-    if not isinstance(rho, dict | tuple):
+    if isinstance(rho, tuple):
+        raise wb.InputError("give one number, or a table of pairs such as `{ P.M = 0.5 }`.", "rho")
+    if not isinstance(rho, dict):
         return dict.fromkeys(itertools.combinations(names, 2), rho)
     pairs = {}
     with wb.located("rho"):

@@ -57,8 +57,9 @@ def _as_normal(problem: wb.Problem, registry: wb.Registry) -> wb.Problem:
     marginals = []
     for name, marginal in zip(problem.names, problem.marginals, strict=True):
         mean, std = map(np.asarray, marginal.moments())
-        with wb.located(f"variables.{name}"):
-            marginals.append(wb.distribution("normal", registry=registry, mean=mean, std=std))
+        message = "has no finite std, which a second-moment index needs. Use the solver `form`."
+        wb.require(np.isfinite(std), f"variables.{name}", message)
+        marginals.append(wb.distribution("normal", registry=registry, mean=mean, std=std))
     return problem.replace(marginals=tuple(marginals), correlation=None)
 
 
@@ -83,6 +84,7 @@ def _index(problem: wb.Problem, mean: Array, gradient: Array) -> wb.Solution:
         )
         .withheld(
             ~np.isfinite(beta),
-            "The index is undefined: g is flat, vertical or undefined at the mean.",
+            "The index is undefined, since g is flat, vertical or undefined at the mean. Use the "
+            "solver `form`.",
         )
     )

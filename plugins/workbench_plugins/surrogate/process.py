@@ -16,8 +16,10 @@ class Surrogate:
         try:
             from sklearn.gaussian_process import GaussianProcessRegressor, kernels
         except ImportError:
-            message = 'the solver active-learning needs its extra: pip install ".[surrogate]"'
-            raise wb.InputError(message) from None
+            raise wb.InputError(
+                "the solver `active-learning` needs scikit-learn. Install it with: "
+                'pip install ".[surrogate]"'
+            ) from None
         lengths = np.full(dimension, 4.0)
         self._kernel = kernels.ConstantKernel(1.0, (1e-2, 1e4)) * kernels.Matern(
             lengths, (0.3, 300), nu=2.5

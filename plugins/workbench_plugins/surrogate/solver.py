@@ -40,7 +40,10 @@ class ActiveLearning:
     def solve(self, problem: wb.Problem, registry: wb.Registry) -> wb.Solution:
         """beta for each case. The cov is that of sampling the surrogate, without its own error."""
         if problem.dimension > _MOST_VARIABLES:
-            raise wb.InputError(f"active-learning takes {_MOST_VARIABLES} variables at most.")
+            raise wb.InputError(
+                f"the solver `active-learning` takes {_MOST_VARIABLES} variables at most. "
+                "Use `form` or `auto`."
+            )
         problem.require_continuous("a smooth surrogate", "Use the solver `auto`.")
         cases = np.arange(problem.size)[:, None]
         return wb.Solution.assemble(problem.size, [(c, self._case(problem.take(c))) for c in cases])
@@ -56,6 +59,7 @@ class ActiveLearning:
                 points, weights = _candidates(centres, _CANDIDATES, random)
                 mean, std = surrogate.mean_and_std(points)
                 index = mean / (_STD_INFLATION * std)
+                # The rarer side is the one that is sampled: failure (1), or survival (−1).
                 rare = 1 if weights @ (index <= 0) < weights.sum() / 2 else -1
                 inside, wrong = rare * index <= 0, weights * ndtr(-np.abs(index))
                 centres = _nearest_in_each_direction(points[:, inside])
@@ -74,9 +78,15 @@ class ActiveLearning:
                 best = points[:, [np.argmax(np.log(std) - index**2 / 2 - dot(points, points) / 4)]]
                 u, g = np.hstack([u, best]), np.append(g, problem.g(best))
         if not np.isfinite(g).all():
-            reason = "g is undefined at a point that the surrogate needs."
+            reason = (
+                "g is undefined at a point that the surrogate needs. Make g give a number there, "
+                "or use a sampler, which counts such points as failures."
+            )
         elif g.min() > 0 or g.max() <= 0:
-            reason = f"No {'failure' if g.min() > 0 else 'safe'} point was found in {len(g)} calls."
+            reason = (
+                f"No {'failure' if g.min() > 0 else 'safe'} point was found in {len(g)} calls. "
+                "Raise `max_calls`, or use the solver `form`."
+            )
         else:
             reason = (
                 f"Active learning has not converged in {len(g)} calls: {min(doubt, 1):.0%} of pf "
