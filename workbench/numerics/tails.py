@@ -58,7 +58,7 @@ def _from_table(u: Array) -> Array:
 
 @functools.cache
 def _cubics() -> Array:
-    """A row of Hermite's cubic between each two nodes, the highest power first; NaN at both ends."""
+    """A row for Hermite's cubic between each two nodes, highest power first; NaN at both ends."""
     u = np.linspace(-_REACH, _REACH, 2 * _REACH * _NODES_PER_UNIT + 1)
     s = _from_log_cdf(u)
     slope = gumbel_slope(u, s) / _NODES_PER_UNIT
