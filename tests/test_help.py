@@ -10,6 +10,7 @@ import click
 import numpy as np
 import pytest
 from click.testing import CliRunner
+from closed_forms import gumbel_law
 from scipy import stats
 
 import workbench as wb
@@ -128,8 +129,7 @@ def test_the_example_of_a_code():
 
 def test_the_example_of_a_load():
     model = model_with("load", "2 - S", {"S": {"load": "site-snow", "mean": 0.8}})
-    scale = 0.32 * np.sqrt(6) / np.pi
-    pf = stats.gumbel_r(0.8 - np.euler_gamma * scale, scale).sf(2)
+    pf = gumbel_law(0.8, 0.32).sf(2)
     assert wb.solve(model).pf == pytest.approx(pf, 1e-4)
 
 

@@ -2,6 +2,7 @@
 
 import numpy as np
 import pytest
+from closed_forms import gumbel_law
 from helpers import cli, cli_json, lognormal, normal, warned
 from scipy import integrate, optimize, stats
 
@@ -245,8 +246,7 @@ def test_a_return_period_scales_the_stated_value_for_each_code_and_class():
 def test_storms_with_power_phi_bias_and_a_return_period_all_at_once():
     storms = {"dist": "gumbel", "mean": 20, "std": 4, "rate": 3, "role": "wind"}
     storms |= {"power": 2, "bias": 0.5, "return_period": 100}
-    scale = 4 * np.sqrt(6) / np.pi
-    storm = stats.gumbel_r(20 - np.euler_gamma * scale, scale)
+    storm = gumbel_law(20, 4)
     v100, v700 = storm.isf(-np.log1p(-1 / np.array([100, 700])) / 3)
     model = member("z * R - G - V**2 / 1000", V=storms, keys={"period": 50})
     load = 1.2 + (20 / 0.5 * v700 / v100) ** 2 / 1000

@@ -2,9 +2,9 @@
 
 import numpy as np
 import pytest
+from closed_forms import gumbel_law, lognormal_law
 from helpers import EXAMPLES, cli, cli_json, example, lognormal, warned
 from members import SNOW, STEEL, member
-from scipy import stats
 
 import workbench as wb
 from workbench_plugins.national_codes.bundled import bundled_formats
@@ -130,11 +130,10 @@ def test_the_portfolio_by_hand():
     z = {(row["code"], row["label"]): row["parameters"]["z"] for row in comparison.rows()}
 
     def load(cov, pulses, p):
-        scale = cov * np.sqrt(6) / np.pi
-        return stats.gumbel_r.ppf(p**pulses, 1 - np.euler_gamma * scale, scale)
+        return gumbel_law(1, cov).ppf(p**pulses)
 
     def strength(cov):
-        return stats.lognorm.ppf(0.05, np.sqrt(np.log1p(cov**2)), scale=1 / np.hypot(1, cov))
+        return lognormal_law(1, cov).ppf(0.05)
 
     q, w = load(0.26, 10, 0.98), load(0.14, 50, 0.98)
     effect = 0.5 * 1.35 + 0.25 * 1.5 * max(q + 0.6 * w, 0.7 * q + w)

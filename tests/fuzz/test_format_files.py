@@ -61,7 +61,10 @@ def path(tmp_path_factory):
 def compare(path, data):
     path.write_bytes(data)
     comparison = answer(wb.compare, MODEL, [path])
-    return comparison and comparison.rows()
+    if comparison is None:
+        return None
+    assert (rows := comparison.rows())
+    return rows
 
 
 @pytest.mark.parametrize("table", TABLES)

@@ -2,6 +2,7 @@
 
 import numpy as np
 import pytest
+from helpers import normal
 from scipy import stats
 
 import workbench as wb
@@ -13,10 +14,6 @@ RIVER = {
     "h": {"dist": "lognormal", "mean": "3.63 + 0.145*(q - 10)", "std": "1.32 + 0.019*(q - 10)"},
     "q": {"dist": "normal", "mean": 20, "std": 1.5},
 }
-
-
-def normal(mean, std, **more):
-    return {"dist": "normal", "mean": mean, "std": std, **more}
 
 
 def beta_of(pf_given_z):

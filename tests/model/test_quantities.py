@@ -4,15 +4,10 @@ import types
 
 import numpy as np
 import pytest
-from helpers import EXAMPLES, cli
+from helpers import EXAMPLES, cli, normal
 from scipy import stats
 
 import workbench as wb
-
-
-def normal(mean, std, **more):
-    return {"dist": "normal", "mean": mean, "std": std, **more}
-
 
 VARIABLES = {"R": normal(10, 1), "G": normal(2, 0.5), "Q": normal(1, 0.5)}
 QUANTITIES = {"margin": "R - E", "E": "G + live", "live": "k * Q"}

@@ -2,6 +2,7 @@ import math
 
 import numpy as np
 import pytest
+from closed_forms import gumbel_law
 from helpers import EXAMPLES, cli, cli_json, edited, example, gumbel, lognormal, normal, warned
 from scipy import integrate, stats
 
@@ -9,7 +10,7 @@ import workbench as wb
 from workbench_plugins.assessment.verdict import assess
 
 R = stats.lognorm(np.sqrt(np.log(1.0225)), scale=10 / np.sqrt(1.0225))
-S = stats.gumbel_r(5 - np.euler_gamma * np.sqrt(6) / np.pi, np.sqrt(6) / np.pi)
+S = gumbel_law(5, 1)
 YEARLY = {"S": gumbel(5, 1, interval=1)}
 
 

@@ -5,6 +5,7 @@ import tomllib
 
 import numpy as np
 import pytest
+from closed_forms import any_of, normal_nodes
 from helpers import SHARED, gumbel, lognormal, normal, warned
 from scipy import optimize, stats
 
@@ -13,18 +14,13 @@ from workbench_plugins.assessment.verdict import assess
 from workbench_plugins.calibration.factors import calibrate
 
 PHI = stats.norm
-NODES, WEIGHTS = np.polynomial.hermite_e.hermegauss(120)
-WEIGHTS = WEIGHTS / WEIGHTS.sum()
+NODES, WEIGHTS = normal_nodes(120)
 FILE = SHARED / "time-problems.json"
 PROBLEMS = {p["name"]: p for p in json.loads(FILE.read_text())} if FILE.exists() else {}
 
 
 def gamma(mean, cov, **more):
     return {"dist": "gamma", "mean": mean, "cov": cov, **more}
-
-
-def any_of(p, count):
-    return -np.expm1(count * np.log1p(-np.minimum(p, 1 - 1e-16)))
 
 
 RARE_IMPACT = wb.Model(

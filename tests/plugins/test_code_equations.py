@@ -7,6 +7,7 @@ from typing import NamedTuple
 import code_equations as eq
 import numpy as np
 import pytest
+from closed_forms import gumbel_law, lognormal_at
 from helpers import gumbel, lognormal, normal
 from scipy import stats
 
@@ -22,12 +23,11 @@ COVS = (0.3, 0.45, 0.25)  # of the annual maxima of imposed load, snow and wind,
 
 
 def annual(years, cov):
-    return 1 - cov * 6**0.5 / np.pi * (np.euler_gamma + np.log(-np.log(1 - 1 / years)))
+    return gumbel_law(1, cov).isf(1 / years)
 
 
 def strength(p=0.05, u=None):
-    sigma = np.log(1 + 0.07**2) ** 0.5
-    return np.exp((stats.norm.ppf(p) if u is None else u) * sigma - sigma**2 / 2)
+    return lognormal_at(1, 0.07, stats.norm.ppf(p) if u is None else u)
 
 
 R_K = strength()

@@ -2,6 +2,7 @@
 
 import numpy as np
 import pytest
+from closed_forms import any_of, lognormal_at, normal_nodes
 from helpers import edited, example, gumbel, lognormal, normal, uniform, warned
 from scipy import integrate, special, stats
 
@@ -10,12 +11,7 @@ import workbench as wb
 PHI = stats.norm
 FINE = np.linspace(-12, 12, 4801)
 WEIGHTS = PHI.pdf(FINE) / PHI.pdf(FINE).sum()
-NODES, GAUSS = np.polynomial.hermite_e.hermegauss(60)
-GAUSS = GAUSS / GAUSS.sum()
-
-
-def any_of(sf, count):
-    return -np.expm1(count * np.log1p(-np.minimum(sf, 1 - 1e-16)))
+NODES, GAUSS = normal_nodes(60)
 
 
 def nested_sf(t, slow, fast, inner, outer):
@@ -214,10 +210,6 @@ def suits(model):
     return model.registry.build("rule", "exact", {}).suits(lifetime).tolist()
 
 
-def lognormal_at(u, mean, cov):
-    return mean * np.exp(np.log1p(cov**2) ** 0.5 * u) / np.hypot(1, cov)
-
-
 def test_a_sweep_in_which_loads_change_places_vanish_and_turn_favourable():
     interval, share = np.array([1, 25, 5, 1, 1, 50]), np.array([1, 2, 0.5, 0, -1, 1])
     variables = {"R": normal(7, 0.7), "A": normal(interval=5), "B": normal(interval="i")}
@@ -274,7 +266,7 @@ def test_beta_is_smooth_in_a_coefficient():
 def test_a_wind_speed_squared(wind, cov):
     """The square folds back where the speed is negative, 3.3 standard deviations down."""
     variables = {"K": lognormal(1, cov), "A": normal(interval=5), "V": normal(1, 0.3, interval=0.5)}
-    k = lognormal_at(NODES, 1, cov)[:, None]
+    k = lognormal_at(1, cov, NODES)[:, None]
     speed = np.sqrt(np.maximum(9 - FINE, 0) / k)
     within = any_of(PHI.sf(speed, 1, 0.3) + PHI.cdf(-speed, 1, 0.3), 10)
     result = exact(wb.Model(f"9 - A - ({wind})", variables, period=50))
@@ -292,7 +284,7 @@ def test_a_wind_speed_squared(wind, cov):
 @pytest.mark.parametrize("time", [{"interval": 1}, {"rate": 1}])
 def test_a_lone_load_in_any_monotone_expression(g, inverse, time):
     model = wb.Model(g, {"R": lognormal(9, 0.1), "V": normal(1, 0.3, **time)}, period=10)
-    sf = PHI.sf(inverse(lognormal_at(NODES, 9, 0.1)), 1, 0.3)
+    sf = PHI.sf(inverse(lognormal_at(9, 0.1, NODES)), 1, 0.3)
     pf = GAUSS @ (any_of(sf, 10) if "interval" in time else -np.expm1(-10 * sf))
     assert exact(model).beta == pytest.approx(PHI.isf(pf), abs=1e-3)
     assert wb.year_by_year(model, rule="exact").beta[-1] == pytest.approx(PHI.isf(pf), abs=2e-3)

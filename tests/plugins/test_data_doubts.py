@@ -6,17 +6,6 @@ import numpy as np
 import pytest
 
 import workbench as wb
-from workbench_plugins.measurements.series import read_series
-
-
-@pytest.fixture
-def read(tmp_path):
-    def read(text, column, **options):
-        (tmp_path / "data.txt").write_text(text)
-        return read_series(tmp_path / "data.txt", column, **options)
-
-    return read
-
 
 MEANS = {
     "fc\n31\n44\n38\n35\n\n37\n": "line 7",

@@ -28,13 +28,8 @@ core  place        strength   depth
 
 
 @pytest.fixture
-def read(tmp_path):
-    def read(content, column="strength", **options):
-        path = tmp_path / "data.csv"
-        path.write_bytes(content if isinstance(content, bytes) else content.encode())
-        return read_series(path, column, **options)
-
-    return read
+def read(read):
+    return lambda content, column="strength", **options: read(content, column, **options)
 
 
 SAME = {

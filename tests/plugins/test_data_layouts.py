@@ -7,7 +7,6 @@ import pytest
 from helpers import cli, cli_json, warned
 
 import workbench as wb
-from workbench_plugins.measurements.series import read_series
 
 MAXIMA = [21.5, 24.0, 19.8]
 DAYS = [datetime.date(2001, 1, 1) + datetime.timedelta(day) for day in range(1095)]
@@ -20,15 +19,6 @@ def gust(day):
 
 def lines(pattern, days=DAYS):
     return "".join(pattern.format(d=day, x=gust(day)) + "\n" for day in days)
-
-
-@pytest.fixture
-def read(tmp_path):
-    def read(text, column=None, **options):
-        (tmp_path / "data.csv").write_text(text, encoding="utf-8")
-        return read_series(tmp_path / "data.csv", column, **options)
-
-    return read
 
 
 STATION = """\

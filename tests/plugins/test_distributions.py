@@ -1,6 +1,7 @@
 import mpmath as mp
 import numpy as np
 import pytest
+from closed_forms import gumbel_law
 from helpers import gumbel
 from scipy import integrate, stats
 
@@ -230,8 +231,7 @@ def test_an_absent_pulse_is_zero_not_the_least_value():
 @pytest.mark.parametrize("occurrence", [1, 0.5])
 def test_maximum_over_describes_the_maximum(occurrence):
     load = gumbel(1, 0.2, interval=0.1, maximum_over=50, occurrence=occurrence)
-    scale = 0.2 * 6**0.5 / np.pi
-    over_50 = stats.gumbel_r(1 - np.euler_gamma * scale, scale).cdf(1.8)
+    over_50 = gumbel_law(1, 0.2).cdf(1.8)
     pf = [wb.solve(wb.Model("1.8 - Q", {"Q": load}), period=years).pf for years in (50, 5)]
     assert pf == pytest.approx([1 - over_50, 1 - over_50**0.1], rel=1e-6)
 

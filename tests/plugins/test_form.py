@@ -1,6 +1,7 @@
 import attrs
 import numpy as np
 import pytest
+from closed_forms import gumbel_law
 from helpers import example, gumbel, lognormal, normal, standard, warned
 from hypothesis import given, strategies as st
 from scipy import optimize, stats
@@ -94,7 +95,7 @@ def test_a_large_sweep_follows_the_change_of_design_point():
 
 
 def test_symmetric_loads_do_not_hold_the_search_on_their_saddle():
-    twin = stats.gumbel_r(1 - np.euler_gamma * 0.3 * 6**0.5 / np.pi, 0.3 * 6**0.5 / np.pi)
+    twin = gumbel_law(1, 0.3)
     a = np.linspace(1, 5, 200_001)
     least = np.hypot(stats.norm.isf(twin.sf(a)), stats.norm.isf(twin.sf(6 - a))).min()
     model = wb.Model("6 - A - B", {"A": gumbel(1, 0.3), "B": gumbel(1, 0.3)})

@@ -4,6 +4,7 @@ import itertools
 
 import numpy as np
 import pytest
+from closed_forms import gumbel_law
 from helpers import cli, cli_json, gumbel, lognormal, normal, warned
 
 import workbench as wb
@@ -213,8 +214,7 @@ return_period = [
 ]"""
     path = write(HEAD + BY_KIND + rows)
 
-    def fractile(p):
-        return 1 - 0.3 * 6**0.5 / np.pi * (np.euler_gamma + np.log(-np.log(p)))
+    fractile = gumbel_law(1, 0.3).ppf
 
     def model(role):
         load = gumbel(1, 0.3, role=role, interval=1)

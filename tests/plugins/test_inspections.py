@@ -4,6 +4,7 @@ import json
 
 import numpy as np
 import pytest
+from closed_forms import gumbel_law, lognormal_at
 from helpers import EXAMPLES, cli, cli_json, gumbel, lognormal, normal, poisson, warned
 from scipy import stats
 from scipy.special import ndtr, ndtri
@@ -12,16 +13,6 @@ import workbench as wb
 from workbench_plugins.assessment.verdict import assess
 
 U = np.linspace(-8, 8, 801)
-
-
-def lognormal_at(mean, cov, u):
-    sigma = np.sqrt(np.log1p(cov**2))
-    return mean * np.exp(sigma * u - sigma**2 / 2)
-
-
-def gumbel_law(mean, std):
-    scale = std * np.sqrt(6) / np.pi
-    return stats.gumbel_r(mean - np.euler_gamma * scale, scale)
 
 
 def bell(x, mean=0, std=1):

@@ -2,6 +2,7 @@
 
 import numpy as np
 import pytest
+from closed_forms import gumbel_law, lognormal_law
 from helpers import gumbel, lognormal, standard, uniform, warned
 from scipy import integrate, stats
 
@@ -57,10 +58,9 @@ def test_a_sweep_gives_each_case_its_own_number(solver):
     variables = {"R": lognormal("m", 0.1), "S": gumbel(1, 0.3)}
     model = wb.Model("R - S", variables, {"m": np.array([0.8, 2.0, 4.0])})
     sweep = wb.solve(model, solver)
-    scale = 0.3 * 6**0.5 / np.pi
-    load = stats.gumbel_r(1 - np.euler_gamma * scale, scale)
+    load = gumbel_law(1, 0.3)
     for case, m in enumerate([0.8, 2.0, 4.0]):
-        r = stats.lognorm(np.log(1.01) ** 0.5, scale=m / 1.01**0.5)
+        r = lognormal_law(m, 0.1)
         assert sweep.beta[case] == pytest.approx(PHI.isf(over(r.pdf, load.sf, 0, 9)), abs=0.03)
         alone = wb.solve(model.with_parameters(m=m), solver)
         assert sweep.beta[case] == pytest.approx(alone.beta, abs=1e-6)

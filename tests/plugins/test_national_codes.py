@@ -2,6 +2,7 @@
 
 import numpy as np
 import pytest
+from closed_forms import gumbel_law, lognormal_at
 from helpers import example, gumbel, lognormal, normal, warned
 from scipy import stats
 
@@ -10,13 +11,8 @@ import workbench as wb
 PHI = stats.norm
 
 
-def gumbel_fractile(p, mean, std):
-    return mean - std * 6**0.5 / np.pi * (np.euler_gamma + np.log(-np.log(p)))
-
-
 def strength(u, cov=0.07):
-    sigma = np.log(1 + cov**2) ** 0.5
-    return np.exp(u * sigma - sigma**2 / 2)
+    return lognormal_at(1, cov, u)
 
 
 def required(variables, code, g="z*R - G - Q"):
@@ -29,7 +25,7 @@ G = normal(1, 0.1, role="permanent")
 Q = gumbel(1, 0.3, role="snow", interval=1)
 R_K = strength(PHI.ppf(0.05))
 R_TGL = strength(PHI.ppf(0.14))
-Q_98, Q_99 = gumbel_fractile(np.array([0.98, 0.99]), 1, 0.3)
+Q_98, Q_99 = gumbel_law(1, 0.3).ppf(np.array([0.98, 0.99]))
 
 
 def test_four_codes():
@@ -38,7 +34,7 @@ def test_four_codes():
 
     def loads(p_snow, p_wind):
         snow, wind = (
-            gumbel_fractile(p, 1, cov) / gumbel_fractile(0.98, 1, cov)
+            gumbel_law(1, cov).ppf(p) / gumbel_law(1, cov).ppf(0.98)
             for p, cov in ((p_snow, 0.45), (p_wind, 0.25))
         )
         return 1 - a, a * b * snow, a * (1 - b) * wind
@@ -62,7 +58,7 @@ def test_four_codes():
         ({"name": "grusibau", "safety_class": 3}, (1.43 * 1.1 * Q_99 - 0.9) / strength(-3.76)),
         ("sia160", (1.5 * Q_98 - 0.8) * 1.1 / R_K),
         ({"name": "nkb55", "safety_class": "High"}, (1.3 * Q_98 - 0.85) / strength(-0.8 * 4.75)),
-        ("tgl", (1.2 * gumbel_fractile(0.8, 1, 0.3) - 0.9) * 1.1 / R_TGL),
+        ("tgl", (1.2 * gumbel_law(1, 0.3).ppf(0.8) - 0.9) * 1.1 / R_TGL),
     ],
 )
 def test_uplift(code, z):

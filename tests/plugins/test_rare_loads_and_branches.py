@@ -2,6 +2,7 @@
 
 import numpy as np
 import pytest
+from closed_forms import gumbel_law, lognormal_law, normal_nodes
 from helpers import gumbel, lognormal, normal, warned
 from scipy import stats
 
@@ -9,21 +10,11 @@ import workbench as wb
 
 RULES = ["turkstra", "ferry-borges", "rackwitz-fiessler"]
 PHI = stats.norm
-NODES, WEIGHTS = np.polynomial.hermite_e.hermegauss(60)
-WEIGHTS = WEIGHTS / WEIGHTS.sum()
+NODES, WEIGHTS = normal_nodes(60)
 
 
 def beta(model, rule, **options):
     return wb.solve(model, "form", rule, check=False, **options).beta
-
-
-def lognormal_law(mean, cov):
-    return stats.lognorm(np.sqrt(np.log1p(cov**2)), scale=mean / np.hypot(1, cov))
-
-
-def gumbel_law(mean, std):
-    scale = std * np.sqrt(6) / np.pi
-    return stats.gumbel_r(mean - np.euler_gamma * scale, scale)
 
 
 def at_nodes(law):

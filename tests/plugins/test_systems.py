@@ -2,6 +2,7 @@ import itertools
 
 import numpy as np
 import pytest
+from closed_forms import gumbel_law
 from helpers import example, gumbel, lognormal, normal, standard, warned
 from scipy import integrate, optimize, stats
 
@@ -218,8 +219,7 @@ def test_two_of_three_members_under_a_common_load():
         lambda c: stats.weibull_min.std(c) / stats.weibull_min.mean(c) - 0.15, 2, 20
     )
     resistance = stats.weibull_min(shape, scale=2.6 / stats.weibull_min.mean(shape))
-    scale = 0.25 * 6**0.5 / np.pi
-    load = stats.gumbel_r(1 - np.euler_gamma * scale, scale)
+    load = gumbel_law(1, 0.25)
     pf, _ = integrate.quad(lambda s: load.pdf(s) * stats.binom.sf(1, 3, resistance.cdf(s)), 0, 8)
     solution = model.registry.solver("form").solve_system(problem_of(model), model.registry)
     # Planes at the separate design points are 0.2 off; what remains is the modes' curvature.

@@ -3,6 +3,7 @@
 import attrs
 import numpy as np
 import pytest
+from closed_forms import gumbel_law, normal_nodes
 from helpers import gumbel, lognormal, normal, warned
 from scipy import stats
 
@@ -11,8 +12,7 @@ import workbench as wb
 RULES = ["turkstra", "ferry-borges", "rackwitz-fiessler"]
 SEQUENCES = "rackwitz-fiessler"
 PHI = stats.norm
-NODES, WEIGHTS = np.polynomial.hermite_e.hermegauss(60)
-WEIGHTS = WEIGHTS / WEIGHTS.sum()
+NODES, WEIGHTS = normal_nodes(60)
 YEARLY = normal(interval=1)
 
 
@@ -36,8 +36,7 @@ def two_members():
 
 def true_two_members():
     resistance = 2.2 / np.hypot(1, 0.1) * np.exp(np.sqrt(np.log(1.01)) * NODES)
-    scale = 0.3 * np.sqrt(6) / np.pi
-    p = stats.gumbel_r(1 - np.euler_gamma * scale, scale).sf(resistance)
+    p = gumbel_law(1, 0.3).sf(resistance)
     return PHI.ppf(WEIGHTS @ (1 - np.outer(p, p)) ** 50 @ WEIGHTS)
 
 

@@ -3,6 +3,7 @@ import tomllib
 import mpmath
 import numpy as np
 import pytest
+from closed_forms import gumbel_law
 from helpers import SHARED, cli, cli_json, gumbel, warned
 from scipy import integrate, stats
 
@@ -68,7 +69,7 @@ def test_a_prior_with_known_std():
 def test_any_solver_takes_the_predictive_distribution(solver, tolerance):
     y = np.log(CORES)
     strength = stats.t(4, y.mean(), y.std(ddof=1) * np.sqrt(1.2))
-    load = stats.gumbel_r(12 - np.euler_gamma * np.sqrt(6) / np.pi, np.sqrt(6) / np.pi)
+    load = gumbel_law(12, 1)
     pf = integrate.quad(lambda x: load.pdf(x) * strength.cdf(np.log(x)), 5, 40)[0]
     variables = {"R": {"dist": "lognormal", "tests": list(CORES)}, "S": gumbel(12, 1)}
     beta = wb.solve(wb.Model("R - S", variables), solver).beta
