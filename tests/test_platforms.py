@@ -2,6 +2,7 @@
 
 import csv
 import errno
+import html
 import inspect
 import io
 import math
@@ -23,10 +24,18 @@ from helpers import cli, normal, warned
 import workbench as wb
 from workbench.cli.main import main
 from workbench.support import scratch
+from workbench.support.text import command_line
 from workbench_plugins.national_codes import export
 from workbench_plugins.programs import output, running
 
 WINDOWS = SimpleNamespace(platform="win32", executable=sys.executable)
+
+
+OTHER_CODE_PAGES = [
+    *(("Балка перекрытия", "cp1251"), ("Д1", "cp1251"), ("Δοκός", "cp1253"), ("기둥", "cp949")),
+    *(("钢梁", "gbk"), ("柱", "gbk"), ("包", "gbk"), ("Kiriş", "cp1254")),
+    *(("Nosník č. 1", "cp1250"), ("Słup", "cp1250"), ("młot", "cp1250")),
+]
 
 
 def model_file(folder, title="", label="a", encoding="utf-8"):
@@ -55,27 +64,43 @@ def test_redirected_output_keeps_a_label(tmp_path, label, encoding):
 
 @pytest.mark.parametrize(
     ("text", "encoding"),
-    [("Балка перекрытия", "cp1251"), ("钢梁", "gbk"), ("기둥", "cp949"), ("Δοκός", "cp1253")],
+    OTHER_CODE_PAGES,
 )
 @pytest.mark.parametrize("key", ["title", "label"])
 def test_a_model_in_another_code_page(tmp_path, key, text, encoding):
     result = wb.solve(wb.load(model_file(tmp_path, encoding=encoding, **{key: text})))
-    assert warned(result, "looks garbled", "UTF-8")
+    assert warned(result, "read as Windows-1252", "UTF-8")
     assert result.beta == pytest.approx([3, 4])
     assert not wb.load(
         model_file(tmp_path, **{key: text.encode(encoding).decode("cp1252")})
     ).warnings
 
 
+@pytest.mark.parametrize(("label", "encoding"), [*OTHER_CODE_PAGES, ("Šťastný", "cp1250")])
+def test_cases_in_another_code_page(tmp_path, label, encoding):
+    def model(saved_as, **options):
+        (tmp_path / "a.csv").write_bytes(f"member;b\n{label};3\nother;4\n".encode(saved_as))
+        return wb.Model("b - U", {"U": normal()}, cases={"file": tmp_path / "a.csv", **options})
+
+    assert warned(model(encoding), "a.csv", "read as Windows-1252", "CSV UTF-8")
+    for sure in (model(encoding, encoding=encoding), model("utf-8"), model("utf-16")):
+        assert (sure.cases.describe(0), sure.warnings) == (label, [])
+
+
 @pytest.mark.parametrize(
-    "title",
-    ["Größe äöüß", "« Été » d\u2019œuvre créée", "Fundações", "Þýðing", "2×Ø20, ±5°, 3 µm²", "Töö"],
+    ("title", "certain"),
+    [
+        ("Größe der Träger in kN/m², ±5° – „alt“", True),
+        ("Poutre armée", True),
+        ("Fundações", False),
+        ("2×Ø20", False),  # Ř in Windows-1250
+    ],
 )
-def test_a_model_in_windows_1252(tmp_path, title):
+def test_a_model_in_windows_1252(tmp_path, title, certain):
     path = model_file(tmp_path, title, encoding="cp1252")
     path.write_bytes(path.read_bytes() + "# Балка перекрытия".encode("cp1251"))
     model = wb.load(path)
-    assert (model.title, model.warnings) == (title, [])
+    assert (model.title, not model.warnings) == (title, certain)
 
 
 def test_a_garbled_model_that_is_refused(tmp_path):
@@ -105,6 +130,17 @@ def test_a_format_is_written_to_another_drive(monkeypatch, folder, written):
     monkeypatch.setattr(export, "os", SimpleNamespace(path=ntpath))
     monkeypatch.setattr(export, "Path", WindowsPath)
     assert export._relative(WindowsPath(r"C:\work\base.toml"), WindowsPath(folder)) == written
+
+
+def test_a_report_quotes_its_command_for_windows(tmp_path, monkeypatch):
+    monkeypatch.setattr("workbench.support.text.sys", WINDOWS)
+    monkeypatch.chdir(tmp_path)
+    model_file(tmp_path).rename("Träger 1.toml")
+    cli("run", "Träger 1.toml", "--set", "b=2^2", "--seed", 1, "--report", "a.html")
+    page = html.unescape(Path("a.html").read_text("utf-8"))
+    assert 'workbench run "Träger 1.toml" --set "b=2^2" --seed 1' in page
+    words = [r"models\a.toml", "my folder\\", 'a"b', "x<3", ""]
+    assert command_line(words) == r'models\a.toml "my folder\\" "a""b" "x<3" ""'
 
 
 def test_a_file_that_another_program_holds(tmp_path, monkeypatch):

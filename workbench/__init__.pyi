@@ -91,6 +91,7 @@ from .probability.distribution import Distribution as Distribution, Family as Fa
 from .probability.exposure import Exposure as Exposure, Spell as Spell
 from .probability.process import Events as Events, Pulses as Pulses
 from .probability.quadrature import quadrature as quadrature
+from .support.code_pages import encoding_doubt as encoding_doubt
 from .support.errors import (
     InputError as InputError,
     checked_table as checked_table,

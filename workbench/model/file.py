@@ -3,7 +3,9 @@
 from __future__ import annotations
 
 import os
+from collections.abc import Iterator
 from pathlib import Path
+from typing import Any
 
 from workbench.loading.registry import Registry
 from workbench.model.model import Model
@@ -27,7 +29,7 @@ def load(
     with located(source=source):
         data = read_bytes(Path(path), MAX_TOML_BYTES)
         table = parsed_toml(data)
-    doubt = encoding_doubt(data, table)
+    doubt = encoding_doubt(data, _texts(table))
     own = {key: table.pop(key) for key in FILE_KEYS if key in table}
     # The model refuses what is missing, once it has refused any key that may be a misspelling.
     own = {"limit_state": None, "variables": None, **own}
@@ -38,3 +40,12 @@ def load(
         raise
     model._doubts |= {"encoding": doubt} if doubt else {}
     return model
+
+
+def _texts(value: Any) -> Iterator[str]:
+    """The keys and strings in nested tables and lists. A garbled comment does no harm."""
+    if isinstance(value, str):
+        yield value
+    elif isinstance(value, dict | list):
+        for item in [*value, *value.values()] if isinstance(value, dict) else value:
+            yield from _texts(item)

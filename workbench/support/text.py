@@ -6,6 +6,8 @@ import codecs
 import contextlib
 import os
 import re
+import shlex
+import sys
 import tomllib
 from collections.abc import Iterable
 from pathlib import Path
@@ -33,6 +35,18 @@ def printable(text: object) -> str:
     return "".join(c if c.isprintable() else " " for c in str(text))
 
 
+def command_line(words: Iterable[str]) -> str:
+    """The words as one would type them on this system. On Windows, only double quotes count."""
+    return " ".join(map(_in_double_quotes if sys.platform == "win32" else shlex.quote, words))
+
+
+def _in_double_quotes(word: str) -> str:
+    """If it needs them. Backslashes are doubled only before a quotation mark."""
+    if re.fullmatch(r"[\w+=:,./\\-]+", word):
+        return word
+    return '"' + re.sub(r'(\\+)(?="|\Z)', r"\1\1", word).replace('"', '""') + '"'
+
+
 def read_bytes(path: Path, limit: int = MAX_BYTES) -> bytes:
     """A file's content, or an `InputError` if it cannot be read or has more than `limit` bytes.
 
@@ -56,7 +70,7 @@ def read_bytes(path: Path, limit: int = MAX_BYTES) -> bytes:
 
 
 def _backslash_hint(path: Path) -> str:
-    """TOML and Python read the \\t of "data\\tests.csv" as a tab; only Windows parts folders so."""
+    """TOML and Python read the \\t of "data\\tests.csv" as a tab, and Linux \\ as a letter."""
     escaped = re.search(r"[\a\b\t\n\v\f\r]", str(path))
     if not escaped and "\\" not in path.name:
         return ""
@@ -76,7 +90,8 @@ def decoded(data: bytes, encoding: str | None = None) -> str:
             continue
         except (LookupError, ValueError):
             raise InputError(f"unknown encoding {encoding!r}; write one such as cp1251.") from None
-    raise InputError(f"not a text file{f' in {encoding}' * bool(encoding)}; save it as UTF-8.")
+    tried = encoding or "UTF-8, UTF-16 or Windows-1252"
+    raise InputError(f"not a text file in {tried}; save it as UTF-8.")
 
 
 def write_file(path: Path, data: bytes | Iterable[bytes]) -> None:
@@ -133,7 +148,7 @@ def parsed_toml(data: bytes) -> dict[str, Any]:
         raise InputError(f"not valid TOML: {error}{quoted}.{_likely_fix(line)}") from None
     except ValueError:  # more digits than Python converts
         raise InputError(_TOO_LARGE) from None
-    _require_tame(table)
+    _require_within_limits(table)
     _require_plain_lists(bare)
     return table
 
@@ -144,13 +159,13 @@ def _blanked(string_or_comment: re.Match[str]) -> str:
     return "" if text[0] == "#" else "_" + "\n" * text.count("\n")
 
 
-def _require_tame(container: dict[str, Any] | list[Any], depth: int = 0) -> None:
+def _require_within_limits(container: dict[str, Any] | list[Any], depth: int = 0) -> None:
     """So that no later step overflows, be it a float or the stack."""
     if depth > MAX_NESTING:
         raise InputError(_TOO_DEEP)
     for value in container.values() if isinstance(container, dict) else container:
         if isinstance(value, dict | list):
-            _require_tame(value, depth + 1)
+            _require_within_limits(value, depth + 1)
         elif isinstance(value, int) and abs(value) > 1e308:
             raise InputError(_TOO_LARGE)
 

@@ -11,6 +11,7 @@ import numpy as np
 import workbench as wb
 
 from .files.columns import Column
+from .files.limits import MAX_BYTES
 from .files.reader import read_table
 
 
@@ -24,6 +25,10 @@ def from_file(table: dict[str, Any], registry: wb.Registry) -> wb.CaseTable:
     for twice in {name for name in names if names.count(name) > 1}:
         raise wb.InputError(f"two columns of {name} are named {twice!r}; rename one.")
     places = [f"line {line} of {name}" for line in columns[0].lines]
+    if not options.get("encoding"):
+        texts = (text for column in columns for text in (column.name, *column.cells))
+        doubt = wb.encoding_doubt(wb.read_bytes(registry.folder / name, MAX_BYTES), texts)
+        warnings = [*warnings, f"{name}: {doubt}"] if doubt else warnings
     return wb.CaseTable({column.name: _cells(column) for column in columns}, places, warnings)
 
 

@@ -7,7 +7,6 @@ import datetime
 import hashlib
 import platform
 import re
-import shlex
 import string
 from collections.abc import Mapping, Sequence
 from importlib import metadata, resources
@@ -23,7 +22,7 @@ from workbench.present.page import Page
 from workbench.present.report.inputs import inputs_of_all
 from workbench.present.rich_text import html_of, verbatim
 from workbench.present.write_up import COMMAND_LINE, WriteUp
-from workbench.support.text import printable
+from workbench.support.text import command_line, printable
 
 _MOST_WARNINGS = 200
 _WARNINGS_IN_FRONT = 8  # more would push the results off the first page
@@ -139,7 +138,7 @@ def _command() -> str:
         for before, word in zip(["", *words], words, strict=False)
         if "--report" not in (before, word.partition("=")[0])
     ]
-    return verbatim(shlex.join(["workbench", *kept])) if kept else ""
+    return verbatim(command_line(["workbench", *kept])) if kept else ""
 
 
 def _software(plugins: Mapping[str, str]) -> str:
