@@ -44,6 +44,25 @@ def test_a_local_plugin_with_a_plain_class():
     assert plugins.clashes() == []
 
 
+def test_an_installed_plugin_keeps_its_own_name(monkeypatch):
+    mine = types.SimpleNamespace(name="copulas", load=lambda: MINE)
+    mine.dist = types.SimpleNamespace(name="mine", version="1")
+    points = [*discovery.metadata.entry_points(group="workbench"), mine]
+    monkeypatch.setattr(discovery.metadata, "entry_points", lambda group: points)
+    monkeypatch.setattr(registry, "installed_plugins", discovery.installed_plugins.__wrapped__)
+    plugins = wb.Registry(prefer={"mixture": "copulas"})
+    assert wb.solve(model(plugins), check=False).plugins["copulas"] == "1"
+    with pytest.raises(wb.InputError, match="two plugins are named 'copulas'"):
+        wb.Registry([MINE])
+
+
+def test_the_bundled_plugin_of_that_name_stays_as_it_was():
+    plugins = wb.Registry([MINE])
+    bundled, _ = next(pair for pair in plugins.entries("dependence") if pair[1].name == "clayton")
+    assert bundled.name.endswith("/copulas")
+    assert bundled.safe_package == "workbench_plugins.copulas"
+
+
 def test_a_rule_of_that_name_does_not_become_the_default():
     ageing = model(wb.Registry([MINE])).with_limit_state("X - time / 100")
     assert wb.solve(ageing).rule == "rackwitz-fiessler"

@@ -104,7 +104,7 @@ def prepared(
     )
     options = assignments("--option", extra)
     if own := options.keys() & _OWN_FLAGS:
-        raise InputError(f"unknown option {min(own)!r}; it has its own place on the command line.")
+        raise InputError(f"unknown option {min(own)!r}; it is given without --option; see --help.")
     given = {name: v for name, v in chosen.items() if v is not None and v is not False}
     return loaded, options | given
 

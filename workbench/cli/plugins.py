@@ -90,7 +90,7 @@ def new(name: str, kind: str) -> None:
     words |= {"kind": KINDS[kind], "hook": HOOK_OF_KIND[KINDS[kind]]}
     words["entry"] = string.Template(_template(f"{kind}-entry").rstrip()).substitute(words)
     if Path(name).exists():
-        raise InputError(f"cannot create {name}: it exists.")
+        raise InputError(f"cannot create {name}: it exists; choose another name.")
     try:
         with tempfile.TemporaryDirectory(dir=".") as scratch:  # all or nothing
             for path, template in files.items():

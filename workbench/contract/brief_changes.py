@@ -20,10 +20,11 @@ _BESIDE = 1e-10  # of the period: so far before and after a kink, g is read
 def hidden_extremes(
     problem: Problem, x: Mapping[str, Array], period: Array, shares: Array
 ) -> Array:
-    """Shares of the period, beside a formula's kinks, at which g leaves its neighbours' range.
+    """The ages, as shares of the period, of the peaks and dips of g that `shares` would miss.
 
-    The neighbours are the two nearest of the rising `shares`. `x` holds states of the variables,
-    (states, cases). Kinks at random ages are not sought.
+    g is read just before and after each kink or jump of its formula. Such an age counts if g there
+    is outside the range of its values at the two nearest of the rising `shares`. `x` holds states
+    of the variables, (states, cases). Kinks at random ages are not sought.
     """
     found = [np.empty(0)]
     for switch in _switches(problem.limit_state):

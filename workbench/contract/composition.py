@@ -17,14 +17,14 @@ Formulas: TypeAlias = Mapping[str, Expression]
 
 
 def composed(g: LimitState, formulas: Formulas) -> LimitState:
-    """g after the formulas. A formula stays a formula, so that methods can still take it apart."""
+    """g with the formulas put in. A formula stays one, so that methods can still take it apart."""
     if formulas.keys().isdisjoint(g.names):
         return g
     if isinstance(g, Expression):
         return written_out(g, formulas)
     if isinstance(g, System):
         return g.with_modes({name: composed(mode, formulas) for name, mode in g.modes.items()})
-    kind = DifferentiableComposition if hasattr(g, "differentiate") else Composition
+    kind = _DifferentiableComposition if hasattr(g, "differentiate") else Composition
     return kind(g, _needed(g.names, formulas)[0])
 
 
@@ -41,7 +41,7 @@ def written_out(expression: Expression, formulas: Formulas) -> Expression:
 
 
 def assigned(values: Mapping[str, Array], formulas: Formulas) -> dict[str, Array]:
-    """The values after the formulas."""
+    """The values, together with those that the formulas work out from them."""
     values = dict(values)
     for name, formula in formulas.items():
         values[name] = formula.evaluate(values)
@@ -86,7 +86,7 @@ class Composition:
         return self.inner.evaluate(assigned(values, self.formulas))
 
 
-class DifferentiableComposition(Composition):
+class _DifferentiableComposition(Composition):
     def differentiate(
         self, values: Mapping[str, Array], names: Collection[str]
     ) -> tuple[Array, dict[str, Array]]:

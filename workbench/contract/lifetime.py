@@ -81,7 +81,8 @@ class Lifetime:
         It shows how g changes with age. The ages run in uneven steps from 0 to the period's end,
         and their last axis has length 1 if all cases share the period. The first state is u = 0,
         and the others are scattered around it, alike in every call. A limit state that is not
-        `cheap` gets 16 ages, whatever `count` is.
+        `cheap` gets 16 ages, whatever `count` is. Ages are added where a formula has a brief peak
+        or dip between two of them.
         """
         random, count = np.random.default_rng(0), count if self.problem.limit_state.cheap else 16
         # Uneven steps, which no periodic term can fall in with.

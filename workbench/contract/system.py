@@ -114,7 +114,7 @@ class System:
         return np.broadcast_shapes(*{np.shape(values[name]) for name in self.names})
 
 
-class DifferentiableSystem(System):
+class _DifferentiableSystem(System):
     """A system whose modes all have exact derivatives."""
 
     def differentiate(
@@ -143,7 +143,7 @@ class DifferentiableSystem(System):
         return np.take_along_axis(strongest, weakest[None], 0).reshape(margins.shape[1:])
 
 
-class AtLeast(System):
+class _AtLeast(System):
     """Fails when any `count` of its modes do: g is the margin of that rank, from the least up."""
 
     at_least: int
@@ -167,7 +167,7 @@ class AtLeast(System):
         return np.where(np.isnan(margins).any(axis=0), np.nan, g)
 
 
-class DifferentiableAtLeast(AtLeast, DifferentiableSystem):
+class _DifferentiableAtLeast(_AtLeast, _DifferentiableSystem):
     def _governing(self, margins: Array) -> Array:
         place = np.argpartition(margins, self.at_least - 1, axis=0)[self.at_least - 1]
         undefined = np.isnan(margins)
@@ -177,8 +177,8 @@ class DifferentiableAtLeast(AtLeast, DifferentiableSystem):
 def system_of(modes: Mapping[str, LimitState], layout: int | Sequence[Sequence[str]]) -> System:
     exact = all(hasattr(mode, "differentiate") for mode in modes.values())
     if isinstance(layout, int):
-        return (DifferentiableAtLeast if exact else AtLeast)(modes, layout)
-    return (DifferentiableSystem if exact else System)(modes, layout)
+        return (_DifferentiableAtLeast if exact else _AtLeast)(modes, layout)
+    return (_DifferentiableSystem if exact else System)(modes, layout)
 
 
 def _halves(value: Array, axis: int) -> Sequence[Array]:

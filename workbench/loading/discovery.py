@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import functools
 import sys
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from importlib import metadata, util
 from pathlib import Path
 from types import ModuleType
@@ -26,6 +26,8 @@ class Plugin:
     problem: str = ""  # why it was set aside
     traceback: str = ""  # of that problem, for its author
     safe_package: str = ""  # its module, if that says `thread_safe = True`
+    gives_way: bool = False  # whether its module says that another plugin may have its name
+    distribution: str = ""  # the name under which it is installed; empty for a local one
     by_name: dict[tuple[str, str], Entry] = attrs.field(init=False, eq=False)
 
     @by_name.default
@@ -37,16 +39,36 @@ class Plugin:
 def installed_plugins() -> tuple[Plugin, ...]:
     # pluggy's own loader catches nothing and skips a repeated name in silence.
     points = sorted(metadata.entry_points(group="workbench"), key=lambda point: point.name)
-    names = [point.name for point in points]
     plugins = []
     for point in points:
         package, version = (point.dist.name, point.dist.version) if point.dist else ("", "")
-        name = f"{package}/{point.name}" if names.count(point.name) > 1 else point.name
-        plugins.append(read_plugin(name, version, point.load))
-    return tuple(plugins)
+        plugin = read_plugin(point.name, version, point.load)
+        plugins.append(attrs.evolve(plugin, distribution=package))
+    return tuple(_in_full(p) if _has_rival(p, plugins) else p for p in plugins)
 
 
-def local_plugin(plugin: object) -> Plugin:
+def with_local(plugins: Sequence[Plugin], local: object) -> tuple[Plugin, ...]:
+    """The plugins and a local one, which keeps its name."""
+    added = _local_plugin(local)
+    if _has_rival(added, plugins):
+        raise InputError(f"two plugins are named {added.name!r}; rename the local one.")
+    return (*(_in_full(p) if p.name == added.name else p for p in plugins), added)
+
+
+def _has_rival(plugin: Plugin, plugins: Sequence[Plugin]) -> bool:
+    """Whether another one has its name, and does not give way to it."""
+    return any(
+        other.name == plugin.name and (plugin.gives_way or not other.gives_way)
+        for other in plugins
+        if other is not plugin
+    )
+
+
+def _in_full(plugin: Plugin) -> Plugin:
+    return attrs.evolve(plugin, name=f"{plugin.distribution}/{plugin.name}")
+
+
+def _local_plugin(plugin: object) -> Plugin:
     """A Python file's path, or a module, instance or namespace with hook implementations."""
     if isinstance(plugin, str | Path):
         path = Path(plugin)
@@ -64,11 +86,15 @@ def load_module(path: Path) -> ModuleType:
     `--allow-code`: mark the `Entry` that calls it with `runs_code`.
     """
     spec = util.spec_from_file_location(f"workbench_local_{path.stem}", path)
-    if spec is None or spec.loader is None or not path.is_file():
+    if spec is None or not path.is_file():
         raise InputError(f"no Python file {path}.")
     module = sys.modules[spec.name] = util.module_from_spec(spec)
     try:
-        spec.loader.exec_module(module)
+        # Python's cache of compiled files would miss a change within a second of the last one.
+        exec(
+            compile(path.read_bytes(), path.absolute(), "exec", dont_inherit=True),
+            vars(module),
+        )
     except (Exception, SystemExit) as error:
         raise InputError(f"{path} fails with {type(error).__name__}: {error}") from error
     finally:
@@ -108,4 +134,10 @@ def read_plugin(name: str, version: str, load: Callable[[], object]) -> Plugin:
         problem = f"{type(error).__name__}: {reason}"
         return Plugin(name, version, problem=problem, traceback=plugin_traceback(error))
     safe = getattr(plugin, "thread_safe", False) is True and isinstance(plugin, ModuleType)
-    return Plugin(name, version, entries, safe_package=getattr(plugin, "__name__", "") * safe)
+    return Plugin(
+        name,
+        version,
+        entries,
+        safe_package=getattr(plugin, "__name__", "") * safe,
+        gives_way=getattr(plugin, "gives_way", False) is True,
+    )

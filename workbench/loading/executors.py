@@ -35,7 +35,8 @@ def _started(registry: Registry, rest: dict[str, Any]) -> Iterator[dict[str, Any
     name = rest.get("executor", "processes" if own else None)
     if name is None or isinstance(name, Executor):
         if own:
-            raise InputError("belongs with an executor's name.", next(iter(own)))
+            message = "applies only to an executor that is given by its name; leave it out."
+            raise InputError(message, next(iter(own)))
         yield rest
     else:
         with closing(registry.branch().build("executor", str(name), own)) as executor:

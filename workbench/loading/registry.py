@@ -7,20 +7,21 @@ import pkgutil
 from collections.abc import Collection, Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, NamedTuple, TypeAlias, cast
+from typing import TYPE_CHECKING, Any, TypeAlias, cast
 
 from workbench.contract.entry import Entry
 from workbench.expressions.vocabulary import REGISTRY_IN_USE
-from workbench.loading.discovery import Plugin, installed_plugins, local_plugin
+from workbench.loading.discovery import Plugin, installed_plugins, with_local
 from workbench.support.errors import InputError, checked_table, located, unknown
 from workbench.support.field_help import fields_in_help
-from workbench.support.signatures import signature
+from workbench.support.signatures import options_taken
 
 if TYPE_CHECKING:
     from workbench.contract.methods import Solver
 
 _DISABLED = "disabled by the user"
 _Offer: TypeAlias = tuple[Plugin, Entry]
+_imported = functools.cache(pkgutil.resolve_name)
 
 
 @fields_in_help
@@ -54,10 +55,10 @@ class Registry:
         allow_code: bool = False,
     ) -> None:
         self.plugins = installed_plugins()
-        self.prefer: dict[str, str] = {}
+        self.prefer = {}
         self.allow_code = allow_code
         self._model_file = ""
-        self.used: dict[str, str] = {}  # plugin name: version
+        self.used = {}
         self._overrides: tuple[Mapping[str, str], Iterable[str]] = ({}, ())
         self._change(plugins, prefer or {}, disable)
 
@@ -119,7 +120,7 @@ class Registry:
         ]
 
     def _replacements(self) -> list[str]:
-        """A line for each name that a package has taken over unasked, and may have served."""
+        """A warning for each entry that gave way to that of an installed plugin which was used."""
         lines = []
         for (kind, name), offers in self._shared_names().items():
             (plugin, _), *rivals = _standing(offers)
@@ -184,7 +185,7 @@ class Registry:
 
     def options_of(self, kind: str, name: str) -> list[str]:
         """The names of the arguments that an entry's target takes."""
-        return list(_options(self.find(kind, name)).names)
+        return list(options_taken(self.find(kind, name)).names)
 
     def build(
         self, kind: str, name: str, options: Mapping[str, Any], hints: Mapping[str, Any] = {}
@@ -195,7 +196,7 @@ class Registry:
         out. Options go before hints. A target that takes `folder` gets the model's.
         """
         target = self.find(kind, name)
-        own = _options(target)
+        own = options_taken(target)
         for option in options:
             if option not in own.names and not own.any_name:
                 raise unknown(f"option of the {kind} {name!r}:", option, own.names)
@@ -238,12 +239,7 @@ class Registry:
     def _change(
         self, plugins: Iterable[object], prefer: Mapping[str, str], disable: Iterable[str]
     ) -> None:
-        added = list(map(local_plugin, plugins))
-        for plugin in added:
-            self.plugins = tuple(_making_room(other, plugin.name) for other in self.plugins)
-            if plugin.name in [other.name for other in self.plugins]:
-                raise InputError(f"two plugins are named {plugin.name!r}; rename the local one.")
-            self.plugins += (plugin,)
+        self.plugins = functools.reduce(with_local, plugins, self.plugins)
         by_name = {plugin.name: plugin for plugin in self.plugins}
         for name in disable:
             if name not in by_name:
@@ -273,44 +269,9 @@ class Registry:
             )
 
 
-def _making_room(plugin: Plugin, name: str) -> Plugin:
-    """A plugin of hooks that the first release lacked may bear the name of an older, local one."""
-    kinds = {kind for kind, _ in plugin.entries}
-    if (
-        plugin.name == name
-        and plugin.version != "local"
-        and kinds in ({"function"}, {"dependence"})
-    ):
-        return Plugin(f"installed/{name}", plugin.version, plugin.entries)
-    return plugin
-
-
 def _standing(offers: list[_Offer]) -> list[_Offer]:
     """Without the entries that give way to another."""
     return [(plugin, entry) for plugin, entry in offers if not entry.gives_way] or offers
-
-
-class _Options(NamedTuple):
-    names: tuple[str, ...]
-    required: tuple[str, ...]
-    any_name: bool
-
-
-def _options(target: Any) -> _Options:
-    return (_options_of_class if isinstance(target, type) else _read_options)(target)
-
-
-def _read_options(target: Any) -> _Options:
-    every = signature(target).parameters.values()
-    named = [p for p in every if p.kind not in (p.VAR_KEYWORD, p.VAR_POSITIONAL)]
-    required = tuple(p.name for p in named if p.default is p.empty)
-    return _Options(
-        tuple(p.name for p in named), required, any(p.kind is p.VAR_KEYWORD for p in every)
-    )
-
-
-_options_of_class = functools.lru_cache(maxsize=128)(_read_options)
-_imported = functools.cache(pkgutil.resolve_name)
 
 
 def _clash(kind: str, name: str, plugins: list[str]) -> str:

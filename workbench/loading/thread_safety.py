@@ -22,7 +22,7 @@ _PLAIN = (str, int, float, np.ndarray, np.generic, np.ufunc, type(np.where), typ
 
 def is_thread_safe(work: object, registry: Registry) -> bool:
     """Whether `work` is made only of numbers, the host's objects and those of safe plugins."""
-    if _may_stand_in(registry):
+    if _unsafe_may_be_called(registry):
         return False
     safe = ("workbench.", *(f"{p.safe_package}." for p in registry.plugins if p.safe_package))
     pending, seen = [work], {}
@@ -62,11 +62,11 @@ def _parts_of(value: Any) -> Iterable[Any]:
     return getattr(value, "__dict__", {}).values()
 
 
-def _may_stand_in(registry: Registry) -> bool:
+def _unsafe_may_be_called(registry: Registry) -> bool:
     """Solvers and rules ask for others by name, and might then get one that is not safe."""
-    vacancy = any(plugin.problem for plugin in registry.plugins)
+    one_is_missing = any(plugin.problem for plugin in registry.plugins)
     return any(
-        vacancy or sum((kind, name) in other.by_name for other in registry.plugins) > 1
+        one_is_missing or sum((kind, name) in other.by_name for other in registry.plugins) > 1
         for plugin in registry.plugins
         if not plugin.safe_package
         for kind, name in plugin.by_name

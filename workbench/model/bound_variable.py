@@ -8,6 +8,7 @@ from typing import Any
 import attrs
 import numpy as np
 
+from workbench.model.variable_keys import beside_law
 from workbench.numerics.arrays import Array, floats, require, require_positive
 from workbench.probability.derived import maximum, pulse_of
 from workbench.probability.distribution import Distribution, Family
@@ -15,7 +16,7 @@ from workbench.probability.marginal import build_marginal, build_parent
 from workbench.probability.process import Events, Process, Pulses
 from workbench.support.field_help import fields_in_help
 
-MIN_INTERVAL = 1e-12
+_MIN_INTERVAL = 1e-12
 _POSITIVE = ("interval", "maximum_over", "rate", "factor")
 _FOR_CODES = ("bias", "return_period", "power")
 
@@ -85,12 +86,11 @@ class BoundVariable:
 
 def bound_variable(family: Family, numbers: Mapping[str, Any], role: str | None) -> BoundVariable:
     """From the values under the keys of a variable's table."""
-    require_positive(**{key: numbers[key] for key in _POSITIVE if key in numbers})
-    law = build_marginal(family, numbers)
-    pulse, process = _in_time(law, numbers)
-    # A family may have a parameter of the same name.
-    own = {k: numbers[k] for k in _FOR_CODES if k in numbers and k not in family.parameters}
-    characteristic = numbers.get("characteristic")
+    beside = beside_law(family, numbers)
+    require_positive(**{key: beside[key] for key in _POSITIVE if key in beside})
+    pulse, process = _in_time(build_marginal(family, numbers), beside)
+    own = {key: beside[key] for key in _FOR_CODES if key in beside}
+    characteristic = beside.get("characteristic")
     if own:
         require_positive(**own)
         years = own.get("return_period", np.inf)
@@ -99,7 +99,7 @@ def bound_variable(family: Family, numbers: Mapping[str, Any], role: str | None)
         mean = numbers["mean"] if "mean" in numbers else build_parent(family, numbers).moments()[0]
         require(np.isfinite(mean), "bias", "needs a distribution with a finite mean.")
         characteristic = mean / own.pop("bias")
-    return BoundVariable(pulse, process, role, characteristic, numbers.get("factor"), **own)
+    return BoundVariable(pulse, process, role, characteristic, beside.get("factor"), **own)
 
 
 def present_pulse(law: Distribution, numbers: Mapping[str, Any]) -> Distribution:
@@ -113,8 +113,8 @@ def present_pulse(law: Distribution, numbers: Mapping[str, Any]) -> Distribution
 def _in_time(law: Distribution, numbers: Mapping[str, Any]) -> tuple[Distribution, Process | None]:
     """The law of one pulse, and the process."""
     if "interval" in numbers:
-        message = f"must be at least {MIN_INTERVAL:g} years, not {{}}."
-        require(numbers["interval"] >= MIN_INTERVAL, "interval", message, numbers["interval"])
+        message = f"must be at least {_MIN_INTERVAL:g} years, not {{}}."
+        require(numbers["interval"] >= _MIN_INTERVAL, "interval", message, numbers["interval"])
         if (point_in_time := numbers.get("point_in_time")) is not None:
             _require_less(point_in_time, law)
         from_maximum = "maximum_over" in numbers or point_in_time is not None

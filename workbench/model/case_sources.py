@@ -2,10 +2,11 @@
 
 from __future__ import annotations
 
+import itertools
 import numbers
 import os
 import re
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -20,7 +21,7 @@ from workbench.support.errors import InputError, located, require_at_most, shown
 _WITH_UNIT = re.compile(r"(.+?)\s*(?:\((.+)\)|\[(.+)\])")
 
 
-class Sourced(NamedTuple):
+class _Sourced(NamedTuple):
     rows: Axis
     units: dict[str, str]
     warnings: Sequence[str]
@@ -37,7 +38,7 @@ class Sourced(NamedTuple):
         return doubts
 
 
-def read_source(spec: Any, defaults: Mapping[str, Any], registry: Registry) -> Sourced | None:
+def read_source(spec: Any, defaults: Mapping[str, Any], registry: Registry) -> _Sourced | None:
     """None for a plain list of rows. An empty cell takes its value from the `defaults`."""
     if isinstance(spec, str | os.PathLike):
         spec = {"file": spec}
@@ -95,13 +96,14 @@ def _of_data_frame(frame: Any) -> CaseTable:
     return CaseTable(columns)
 
 
-def _as_axis(table: CaseTable, defaults: Mapping[str, Any]) -> Sourced:
+def _as_axis(table: CaseTable, defaults: Mapping[str, Any]) -> _Sourced:
     lengths = {len(cells) for cells in table.columns.values()}
     if len(lengths) != 1 or not (length := lengths.pop()):
         raise InputError("the table needs a row at least, and columns of one length.")
     require_at_most(MAX_PARAMETERS, len(table.columns), "columns")
     require_at_most(MAX_CASES, len(table.columns) * length, "values in rows times parameters")
     places = list(table.places) or [f"row {place + 1}" for place in range(length)]
+    warnings = list(table.warnings)
     columns, texts, units = dict[str, Array](), dict[str, Array](), dict[str, str]()
     for heading, cells in table.columns.items():
         name, unit = _name_and_unit(heading)
@@ -110,13 +112,18 @@ def _as_axis(table: CaseTable, defaults: Mapping[str, Any]) -> Sourced:
         is_text = any(isinstance(cell, str) for cell in cells)
         if is_text or name == "label" or not NAME.fullmatch(name):
             texts[name] = _texts(cells, defaults.get(name) if is_text else None)
+            if not is_text and (meant := _parameter_meant(name, defaults, table.columns)):
+                warnings.append(
+                    f"the column {shown(heading)} sets no parameter, so {meant} keeps its value "
+                    f"from [parameters]. To set it, write the heading as {meant} or {meant} (unit)."
+                )
         else:
             columns[name] = _numbers(name, floats(cells), places, defaults)
         units |= {name: unit} if unit else {}
     labels = texts.pop("label") if "label" in texts else next(iter(texts.values()), None)
     if labels is not None:
         labels = np.where(labels == "", np.array(places, dtype=object), labels)
-    return Sourced(Axis(length, columns, labels, texts), units, table.warnings)
+    return _Sourced(Axis(length, columns, labels, texts), units, warnings)
 
 
 def _name_and_unit(heading: str) -> tuple[str, str]:
@@ -126,6 +133,14 @@ def _name_and_unit(heading: str) -> tuple[str, str]:
     if not NAME.fullmatch(name) or name == "pi":
         return heading, ""
     return "label" if name.casefold() == "label" else name, (match[2] or match[3]) if match else ""
+
+
+def _parameter_meant(heading: str, parameters: Iterable[str], headings: Iterable[str]) -> str:
+    """The parameter without a column that a heading such as "span, m" starts with, or ""."""
+    starts = set(itertools.accumulate(re.findall(r"[^\W_]+", heading.casefold())))
+    named = [name for name in parameters if name.casefold().replace("_", "") in starts]
+    with_column = {_name_and_unit(other)[0] for other in headings} if named else ()
+    return max((name for name in named if name not in with_column), key=len, default="")
 
 
 def _texts(cells: Sequence[Any], default: Any) -> Array:

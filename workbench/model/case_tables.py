@@ -31,7 +31,7 @@ from workbench.support.errors import (
     shown,
 )
 
-MAX_ROWS = 100_000
+_MAX_ROWS = 100_000
 
 
 def read_cases(rows: Any, sweep: Any, defaults: Mapping[str, Any]) -> Cases:
@@ -88,7 +88,7 @@ def explaining_text(model: Any) -> Iterator[None]:
     except InputError as error:
         for axis in getattr(model, "cases", Cases()).axes:
             for name, words in axis.texts.items():
-                if f"unknown name {shown(name)}." in error.message:
+                if re.search(f"unknown name[^.]*? {re.escape(shown(name))}\\.", error.message):
                     word = next(filter(_is_no_number, words), "")
                     reason = "its numbers are stored as text, or start with 0 as serial numbers do"
                     reason = f"{shown(word)} is no number" if word else reason
@@ -110,7 +110,7 @@ def _count(spec: Any) -> int:
 def _read_rows(rows: Any, defaults: Mapping[str, Any]) -> Axis:
     if not isinstance(rows, list | tuple) or not rows:
         raise InputError('write a list of rows, such as [{ label = "steel", v = 0.07 }].')
-    require_at_most(MAX_ROWS, len(rows), "rows")
+    require_at_most(_MAX_ROWS, len(rows), "rows")
     tables = [checked_table(row) for row in rows]
     names = dict.fromkeys(name for table in tables for name in table if name != "label")
     require_at_most(MAX_PARAMETERS, len(names), "parameters")

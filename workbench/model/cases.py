@@ -229,6 +229,6 @@ def read_array(values: Any) -> Array:
         array = np.array(values, dtype=float)
     except (TypeError, ValueError, OverflowError):
         raise InputError(f"expected a list of numbers, not {shown(values)}.") from None
-    if not np.isfinite(array).all():
-        raise InputError("holds NaN or an infinite value.")
+    if not np.isfinite(array).all() or (hasattr(values, "filled") and values.mask.any()):
+        raise InputError("holds NaN, an infinite value or a masked one; give finite numbers only.")
     return array

@@ -27,7 +27,7 @@ from workbench.model.conditional_law import (
 )
 from workbench.model.quantities import in_order
 from workbench.model.variable import Variable
-from workbench.model.variable_keys import CODE_KEYS, PROCESS_KEYS
+from workbench.model.variable_keys import CODE_KEYS, PROCESS_KEYS, beside_law
 from workbench.numerics.arrays import Array, floats, require
 from workbench.probability.derived import maximum
 from workbench.probability.distribution import Distribution, jumps_of
@@ -69,12 +69,15 @@ class Conditionals:
         self.formulas = {}
         for name, variable in variables.items():
             if TIME in variable.names and TIME not in variables and not has_time:
-                raise InputError("its law cannot change with `time`; put that into g.", name)
+                raise InputError(
+                    "its distribution cannot change with `time`; put that into the limit state.",
+                    name,
+                )
         for name, own in self.parents.items():
             variable = variables[name]
             with located(name):
                 _check_keys(variable, own)
-            keys = variable.numbers.keys()
+            keys = beside_law(variable.family, variable.numbers).keys()
             absent = bool(keys & {"occurrence", "rate"}) or (rests and "interval" in keys)
             self.formulas[name] = value_formula(name, variable, own, absent)
 
@@ -110,13 +113,13 @@ def _check_keys(variable: Variable, parents: tuple[str, ...]) -> None:
         named = [name for name in number.names if name in parents]
         if named and key not in variable.family.parameters:
             message = (
-                f"cannot depend on the variable {named[0]}; only a law's own numbers can, such as "
-                "its `mean` or `std`."
+                f"cannot depend on the variable {named[0]}; only the distribution's own numbers "
+                "can, such as its `mean` or `std`."
             )
             raise InputError(message, key)
     for key in ("bias", "return_period", "point_in_time"):
         if key in variable.numbers and key not in variable.family.parameters:
-            raise InputError(f"needs a law that is not conditional on {parents[0]}.", key)
+            raise InputError(f"needs a distribution that is not conditional on {parents[0]}.", key)
 
 
 @attrs.frozen(eq=False)
@@ -193,7 +196,9 @@ def _bind(
     if typical.process is not None:
         zero = when_present(variable, values).to_normal(floats(0))
         zero = np.clip(np.nan_to_num(zero, nan=-np.inf), -FARTHEST_ZERO, FARTHEST_ZERO)
-        occurrence = variable.evaluate(values).get("occurrence", occurrence)
+        occurrence = beside_law(variable.family, variable.evaluate(values)).get(
+            "occurrence", occurrence
+        )
     factored = (p if b.role else getattr(b, "factored", None) for p, b in parents.items())
     fields = attrs.asdict(typical, recurse=False)
     fields["distribution"] = _Unknown(name, next(iter(parents)))

@@ -16,6 +16,7 @@ from workbench.expressions.rewriting import append
 from workbench.model.bound_variable import present_pulse
 from workbench.model.numbers import Nested
 from workbench.model.variable import InnerLaw, Variable
+from workbench.model.variable_keys import beside_law
 from workbench.numerics.arrays import Array, floats, take
 from workbench.numerics.roots import nan_outside_domain
 from workbench.probability.distribution import Distribution
@@ -46,7 +47,9 @@ def with_formulas(variable: Variable, change: Callable[[Expression], Expression]
 def when_present(variable: Variable, values: Mapping[str, Array]) -> Distribution:
     """The variable's law; for a load in time, that of a pulse or event that is not absent."""
     numbers = variable.evaluate(values)
-    return present_pulse(build_marginal(variable.family, numbers), numbers)
+    return present_pulse(
+        build_marginal(variable.family, numbers), beside_law(variable.family, numbers)
+    )
 
 
 def zero_of(name: str) -> str:

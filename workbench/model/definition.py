@@ -27,16 +27,16 @@ from workbench.model.conditional import Conditionals, through_quantities, with_o
 from workbench.model.dependence import DependentGroup, read_correlation, read_groups
 from workbench.model.design_brief import DesignBrief
 from workbench.model.exposure import read_exposure
-from workbench.model.limit_state import read_limit_state, through
+from workbench.model.limit_state import read_limit_state, refuse_text_arguments, through
 from workbench.model.misplaced import explaining_kinds
 from workbench.model.plugin_tables import PluginTables
-from workbench.model.quantities import check_name, in_order, read_quantities
+from workbench.model.quantities import check_name, in_order, read_quantities, require_free
 from workbench.model.title_block import read_title_block
 from workbench.model.variable import Variable, own_keys
 from workbench.support.errors import InputError, checked_table, located, require_at_most, unknown
 from workbench.support.spelling import likely_meant
 
-MAX_VARIABLES = 2000
+_MAX_VARIABLES = 2000
 _NOTHING_KNOWN = SimpleNamespace(variables={}, observed=(), margins=())
 Table = Mapping[Any, Any]
 
@@ -52,11 +52,6 @@ class Definition:
     """The plugins that serve this model, with its `[plugins]` table applied."""
     limit_state: LimitState
     """g, such as an `Expression`, a `Function` or a `System`. Failure is g <= 0."""
-    ages: bool
-    """Whether g depends on `time`, the age in years.
-
-    It is false where the model has a variable or parameter of its own by that name.
-    """
     variables: dict[str, Variable]
     """The variables by name, as read but without numbers; `bind` gives their distributions.
 
@@ -92,6 +87,17 @@ class Definition:
     """
 
     _plugin_tables: PluginTables
+
+    @property
+    def ages(self) -> bool:
+        """Whether g depends on `time`, the age in years.
+
+        It is false where the model has a variable or parameter of its own by that name.
+        """
+        return TIME in self.limit_state.names and TIME not in [
+            *self.variables,
+            *self.parameter_names,
+        ]
 
     @property
     def parameter_names(self) -> list[str]:
@@ -138,15 +144,13 @@ class Definition:
         """
         variables: dict[str, Variable] = {}
         parameters = dict.fromkeys(self.parameter_names)
-        require_at_most(MAX_VARIABLES, len(checked_table(specs)), "variables")
+        require_at_most(_MAX_VARIABLES, len(checked_table(specs)), "variables")
         for name in specs:
             check_name(name)
         known = parameters | dict.fromkeys([*self.variables, *specs, *self.quantities])
         for name, spec in specs.items():
             with located(name):
-                for kind, taken in (("parameter", parameters), ("quantity", self.quantities)):
-                    if name in taken:
-                        raise InputError(f"is also the name of a {kind}; rename one of the two.")
+                require_free(name, parameter=parameters, quantity=self.quantities)
                 if not isinstance(spec, Variable):
                     plain = without_captions(spec, own_keys(spec, CAPTION_KEYS, self.registry))
                     read = Variable.read(plain, known, self.registry, self.registry.folder)
@@ -163,7 +167,9 @@ class Definition:
         """
         with self.registry.in_use():
             names = dict.fromkeys([*self.variables, *self.parameter_names, *self.quantities])
-            return through(read_limit_state(spec, names, self.registry), self.quantities)
+            g = read_limit_state(spec, names, self.registry)
+            refuse_text_arguments(g, self.cases.text_names)
+            return through(g, self.quantities)
 
     def _read_heading(
         self, title: str, report: Any, source: str, plugins: Any, registry: Registry
@@ -174,9 +180,6 @@ class Definition:
             self._title_block = read_title_block(report)
         with located("plugins", source):
             self.registry = registry._for_model(plugins, source)
-
-    def _read_tables(self, tables: PluginTables) -> None:
-        self.tables = tables.read(self)
 
     def _read_parameters(self, parameters: Any, cases: Any, sweep: Any) -> None:
         with located("parameters"):
@@ -226,7 +229,7 @@ class Definition:
         with located("variables"):
             self._set_variables(variables)
         with located("limit_state"):
-            self._set_limit_state(limit_state)
+            self.limit_state = self.read_limit_state(limit_state)
         with located("period"):
             self.period = Expression.of(period).require_names(known)
         with located("correlation"):
@@ -239,6 +242,9 @@ class Definition:
             self.design = DesignBrief.read(
                 optional_table(design), [*self.variables, *self.quantities], known, self.registry
             )
+            with located("check"):
+                refuse_text_arguments(self.design.check, self.cases.text_names)
+        self.tables = self._plugin_tables.read(self)
 
     def _set(self, values: Mapping[str, Any], known: Collection[str]) -> None:
         arrays, expressions = {}, dict(self.parameters)
@@ -256,11 +262,6 @@ class Definition:
         self.cases = self.cases.without(values.keys() - arrays.keys()).with_arrays(arrays)
         order = in_order({name: e.names for name, e in expressions.items()}, "parameters")
         self.parameters = {name: expressions[name] for name in order}
-
-    def _set_limit_state(self, spec: Any) -> None:
-        self.limit_state = self.read_limit_state(spec)
-        own = TIME in self.variables or TIME in self.parameter_names
-        self.ages = TIME in self.limit_state.names and not own
 
     def _set_variables(self, new: Mapping[str, Variable]) -> None:
         self.variables = {**self.variables, **new}

@@ -25,7 +25,7 @@ from workbench.support.errors import (
     unknown,
 )
 
-MAX_CORRELATED = 200
+_MAX_CORRELATED = 200
 _OF_CORRELATION = "nataf"  # the dependence that `[correlation]` stands for
 
 
@@ -113,7 +113,7 @@ def read_groups(
                         f"{name} is also in `{placed[name]}`; a variable can be in one group only.",
                         "variables",
                     )
-    require_at_most(MAX_CORRELATED, len(placed), "dependent variables", "dependence")
+    require_at_most(_MAX_CORRELATED, len(placed), "dependent variables", "dependence")
     return tuple(groups)
 
 
@@ -160,9 +160,9 @@ def read_correlation(
         if isinstance(value, Mapping):
             listed += [((key, other), rho) for other, rho in value.items()]
         else:
-            listed.append((key.split(".") if isinstance(key, str) else key, value))
+            listed.append((key if isinstance(key, tuple) else str(key).split("."), value))
     involved = {name for pair, _ in listed for name in pair}
-    require_at_most(MAX_CORRELATED, len(involved), "correlated variables")
+    require_at_most(_MAX_CORRELATED, len(involved), "correlated variables")
     pairs: dict[tuple[str, str], Expression] = {}
     for pair, rho in listed:
         with located(".".join(map(str, pair))):

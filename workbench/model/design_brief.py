@@ -47,9 +47,7 @@ class DesignBrief:
         for key in ("parameter", "weight"):
             if key in table and not (isinstance(table[key], str) and table[key] in parameters):
                 raise unknown("parameter", table[key], parameters, key)
-        read_check = functools.partial(
-            read_limit_state, names=[*variables, *parameters], registry=registry, check=True
-        )
+        read_check = functools.partial(_read_check, [*variables, *parameters], registry)
         readers: dict[str, Any] = {"beta": read_number, "codes": read_codes, "check": read_check}
         for key, reader in readers.items():
             if key in table:
@@ -70,3 +68,8 @@ class DesignBrief:
             return self.check
         with located(f"design.codes.{code.label}.check"):
             return self._read_check(code.check)
+
+
+def _read_check(names: Collection[str], registry: Registry, spec: Any) -> LimitState:
+    with registry.in_use():
+        return read_limit_state(spec, names, registry, check=True)

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from workbench.contract.composition import Formulas, composed
-from workbench.contract.function import Function
+from workbench.contract.function import Function, functions_in
 from workbench.contract.limit_state import TIME, LimitState
 from workbench.contract.system import MAX_IN_CUT_SETS, System, system_of
 from workbench.expressions.expression import Expression
@@ -21,11 +21,10 @@ from workbench.support.errors import (
     shown,
     unknown,
 )
+from workbench.support.signatures import signature
 
 CODE_NUMBER = "code_"  # in a design check, code_phi is the code's number phi
-
-
-MAX_MODES = 1000
+_MAX_MODES = 1000
 
 
 def read_limit_state(
@@ -37,15 +36,14 @@ def read_limit_state(
             plugin = registry.build("limit state", str(options.pop("plugin")), options)
             return read_limit_state(plugin, names, registry, check)
         checked_table(spec, ("plugin", "system", "modes"), required=("system", "modes"))
-        modes = {}
         with located("modes"):
-            require_at_most(MAX_MODES, len(checked_table(spec["modes"])), "modes")
-        for name, mode in spec["modes"].items():
-            with located(f"modes.{name}"):
-                modes[name] = read_limit_state(mode, names, registry, check)
-        return _read_system(modes, spec["system"])
-    if isinstance(spec, str):
-        spec = _require_margin(Expression(spec))
+            require_at_most(_MAX_MODES, len(checked_table(spec["modes"])), "modes")
+        return _read_system(_read_modes(spec["modes"], names, registry, check), spec["system"])
+    spec = _require_margin(Expression(spec) if isinstance(spec, str) else spec)
+    if type(spec) is System:  # one from Python may hold functions whose arguments nobody has read
+        unread = {n: g for n, g in spec.modes.items() if isinstance(g, Function) and not g.names}
+        if unread:
+            spec = spec.with_modes(spec.modes | _read_modes(unread, names, registry, check))
     if isinstance(spec, Function):
         return spec._bound_to(names, CODE_NUMBER * check)
     if isinstance(spec, LimitState):
@@ -58,6 +56,23 @@ def read_limit_state(
     raise InputError(f'expected an expression such as "R - S", not {shown(spec)}.')
 
 
+def _read_modes(
+    specs: Mapping[str, Any], names: Collection[str], registry: Registry, check: bool
+) -> dict[str, LimitState]:
+    modes = {}
+    for name, spec in specs.items():
+        with located(f"modes.{name}"):
+            modes[name] = read_limit_state(spec, names, registry, check)
+    return modes
+
+
+def refuse_text_arguments(g: LimitState | None, texts: Collection[str]) -> None:
+    """A function gets no column of text, so the argument's default would hold in every case."""
+    for function in functions_in(g) if texts else ():
+        for name in filter(texts.__contains__, signature(function.function).parameters):
+            raise unknown("name", name, function.names)
+
+
 def through(g: LimitState, quantities: Formulas) -> LimitState:
     """g with the quantities that it names worked out."""
     whole = composed(g, quantities)
@@ -67,7 +82,7 @@ def through(g: LimitState, quantities: Formulas) -> LimitState:
     return whole
 
 
-def _require_margin(g: LimitState) -> LimitState:
+def _require_margin(g: Any) -> Any:
     if isinstance(g, Expression) and g.is_comparison:
         raise InputError("write a margin that fails at <= 0, such as R - S, not a comparison.")
     return g

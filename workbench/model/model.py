@@ -26,6 +26,7 @@ from workbench.model.definition import Definition, Table, optional_table
 from workbench.model.exposure import bind_exposure
 from workbench.model.misplaced import kinds_in
 from workbench.model.plugin_tables import PluginTables
+from workbench.model.quantities import require_free
 from workbench.numerics.arrays import Array, require, require_positive
 from workbench.support.errors import InputError, located
 from workbench.support.field_help import fields_in_help
@@ -104,7 +105,6 @@ class Model(Definition):
             )
             self._read_parameters(keys["parameters"], cases, keys["sweep"])
             self._read_structure(limit_state, period, exposure, design, keys)
-            self._read_tables(self._plugin_tables)
             self._given |= {key: keys[key] for key in ("quantities", "dependence")} | tables
             written = {key: keys[key] for key in ("variables", "correlation")}
             for key, table in {"period": period, **written, **self._given}.items():
@@ -171,8 +171,11 @@ class Model(Definition):
         """The model with another limit state, and with any new parameters that this needs."""
         model = copy.copy(self)
         with self._reading("limit_state"):
+            for name in parameters:
+                with located(f"parameters.{name}"):
+                    require_free(name, variable=self.variables, quantity=self.quantities)
             model._set(parameters, [*self.parameter_names, *parameters])
-            model._set_limit_state(limit_state)
+            model.limit_state = model.read_limit_state(limit_state)
             model._reconsider("limit_state", limit_state)
         model._given = {**self._given, "limit_state": limit_state}
         return model._checked()
@@ -194,14 +197,16 @@ class Model(Definition):
 
     def with_existing_variables(self) -> Model:
         """The structure as it was found, before anything `observed` is taken into account."""
+        if "existing" not in self.tables:
+            return self
         try:
             model = self.with_variables(**self.existing.variables)
         except InputError as error:
             if error.key.startswith("variables."):
                 error.key = f"existing.{error.key}"
             raise
-        if hasattr(self.existing, "as_found"):
-            model.tables = self.tables | {"existing": self.existing.as_found()}
+        # The table then no longer warns that its variables are left aside.
+        model.tables = self.tables | {"existing": self.existing.as_found()}
         return model
 
     def values(
@@ -299,7 +304,7 @@ class Model(Definition):
         if self._groups:
             count = min(count, 1 + _CORRELATIONS_CHECKED_AT_ONCE // len(self.variables) ** 2)
         cases = np.linspace(0, size - 1, count).astype(int)
-        self._ready: Lifetime | None = None
+        self._ready: Lifetime | None = None  # that of all cases, if the check has made it anyway
         lifetime = self.lifetime(cases)
         # In a single case, only a list can be mistaken for cases.
         lists = any(

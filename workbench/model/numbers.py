@@ -13,7 +13,7 @@ from workbench.model.cases import is_array
 from workbench.numerics.arrays import Array, require
 from workbench.support.errors import located, require_at_most
 
-MAX_ITEMS = 100_000
+_MAX_ITEMS = 100_000
 
 
 class Numbers(Protocol):
@@ -57,7 +57,7 @@ def read_nested(
     """`read_law` takes its keys out of any table that has a `dist`."""
     if not isinstance(spec, Mapping) and not is_array(spec):
         return Expression.of(spec).require_names(parameters)
-    require_at_most(MAX_ITEMS, len(spec), "items")
+    require_at_most(_MAX_ITEMS, len(spec), "items")
     is_list = not isinstance(spec, Mapping)
     table = {str(key): item for key, item in (enumerate(spec, 1) if is_list else spec.items())}
     items = {"dist": read_law(table)} if read_law and "dist" in table else {}

@@ -23,8 +23,8 @@ class PluginTables:
 
     def __init__(self, tables: Mapping[str, Any], registry: Registry) -> None:
         self._registry = registry
-        known = table_names(registry.plugins) if tables else []
-        disabled = table_names(installed_plugins()) if tables else []
+        known = _table_names(registry.plugins) if tables else []
+        disabled = _table_names(installed_plugins()) if tables else []
         self.unread = [name for name in tables if name not in known and name in disabled]
         self._tables = {name: table for name, table in tables.items() if name not in self.unread}
         for name in self._tables:
@@ -70,7 +70,7 @@ class PluginTables:
         ]
 
 
-def table_names(plugins: Iterable[Plugin]) -> list[str]:
+def _table_names(plugins: Iterable[Plugin]) -> list[str]:
     return [entry.name for plugin in plugins for kind, entry in plugin.entries if kind == "table"]
 
 

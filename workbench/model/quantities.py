@@ -11,21 +11,19 @@ from workbench.expressions.expression import Expression
 from workbench.expressions.parser import NAME
 from workbench.support.errors import InputError, located, require_at_most
 
-MAX_QUANTITIES = 2000
+_MAX_QUANTITIES = 2000
 
 
 def read_quantities(
     table: Mapping[str, Any], variables: Collection[str], parameters: Collection[str]
 ) -> dict[str, Expression]:
     """The formulas as written, each after those that it needs."""
-    require_at_most(MAX_QUANTITIES, len(table), "quantities")
+    require_at_most(_MAX_QUANTITIES, len(table), "quantities")
     known, formulas = dict.fromkeys([*variables, *parameters, *table, TIME]), {}
     for name, spec in table.items():
         check_name(name)
         with located(name):
-            for kind, taken in (("variable", variables), ("parameter", parameters)):
-                if name in taken:
-                    raise InputError(f"is also the name of a {kind}; rename one of the two.")
+            require_free(name, variable=variables, parameter=parameters)
             if name == TIME:
                 raise InputError("`time` is the structure's age; choose another name.")
             formulas[name] = Expression.of(spec).require_names(known)
@@ -37,9 +35,15 @@ def in_order(needs: Mapping[str, Collection[str]], key: str = "") -> list[str]:
     try:
         return [name for name in graphlib.TopologicalSorter(needs).static_order() if name in needs]
     except graphlib.CycleError as error:
-        raise InputError(
-            f"these quantities are defined in a circle: {' -> '.join(error.args[1])}.", key
-        ) from None
+        circle = " -> ".join(error.args[1])
+        raise InputError(f"these are defined in a circle: {circle}. Change one.", key) from None
+
+
+def require_free(name: str, **taken: Collection[str]) -> None:
+    """Refuse a name that is among those of another kind, which the keyword names."""
+    for kind, names in taken.items():
+        if name in names:
+            raise InputError(f"is also the name of a {kind}; rename one of the two.")
 
 
 def check_name(name: Any, table: str = "") -> None:

@@ -92,16 +92,23 @@ class Variable:
             checked_table(table, (*common, *family.parameters, *_plugins_keys(registry)))
         del table["dist"]
         if "mean" in table and list(family.parameters) == ["value"]:
+            if "value" in table:
+                raise InputError("give `value` or `mean`, not both.", "mean")
             table["value"] = table.pop("mean")
         check_keys(family, table)
         check_pairs(table.keys() - family.parameters.keys())
         structured = _read_structured(table, family, parameters, registry)
+        warnings: tuple[str, ...] = ()
         if "point_in_time" in table:
             with located("point_in_time"):
-                law = point_in_time_table(table.pop("point_in_time"))
-                structured["point_in_time"] = InnerLaw(cls.read(law, parameters, registry))
+                spec = point_in_time_table(table.pop("point_in_time"))
+                law = cls.read(spec, parameters, registry, folder)
+                if law.own_variables:
+                    raise InputError("cannot have uncertain parameters; leave that option out.")
+            structured["point_in_time"] = InnerLaw(law)
+            warnings = tuple(f"For `point_in_time`: {warning}" for warning in law.warnings)
         numbers, role = _read_numbers(table, parameters)
-        return cls(family, {**numbers, **structured}, role)
+        return cls(family, {**numbers, **structured}, role, warnings=warnings)
 
     @classmethod
     def _from_preset(
@@ -134,8 +141,8 @@ class Variable:
             name: attrs.evolve(cls.read(spec, parameters, registry), written=spec)
             for name, spec in table.pop("variables", {}).items()
         }
-        read = cls.read(table, dict.fromkeys([*parameters, *own]), registry)
-        return attrs.evolve(read, warnings=tuple(warnings), own_variables=own)
+        read = cls.read(table, dict.fromkeys([*parameters, *own]), registry, folder)
+        return attrs.evolve(read, warnings=(*warnings, *read.warnings), own_variables=own)
 
     def evaluate(self, parameters: Mapping[str, Array]) -> dict[str, Any]:
         """The value under each key, from those of the parameters: scalars, or (cases,)."""

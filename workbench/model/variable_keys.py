@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Collection, Mapping
 from typing import Any
 
+from workbench.probability.distribution import Family
 from workbench.support.errors import InputError
 
 PROCESS_KEYS = ("interval", "occurrence", "maximum_over", "rate", "duration", "point_in_time")
@@ -28,6 +29,13 @@ _EITHER = {
 }
 
 
+def beside_law(family: Family, numbers: Mapping[str, Any]) -> dict[str, Any]:
+    """The numbers without the family's parameters, which may have names such as `rate` too."""
+    by_moments = "mean" in numbers or "fractile" in numbers
+    own = family.beside_moments if by_moments else family.parameters
+    return {key: number for key, number in numbers.items() if key not in own}
+
+
 def check_pairs(keys: Collection[str]) -> None:
     """Refuse keys that contradict each other, and a key that lacks the one it belongs to."""
     for (first, second), message in _EITHER.items():
@@ -46,6 +54,6 @@ def point_in_time_table(spec: Any) -> Any:
         return spec
     for key in spec:
         if key in ("load", *PROCESS_KEYS, *CODE_KEYS) and key != "occurrence":
-            message = "belongs to the load itself; this table holds only a law and `occurrence`."
+            message = "belongs to the load itself; here, give only a distribution and `occurrence`."
             raise InputError(message, key)
     return {**spec, "interval": 1} if "occurrence" in spec else spec

@@ -2,10 +2,11 @@
 
 from __future__ import annotations
 
+import functools
 import importlib
 import inspect
 from collections.abc import Callable
-from typing import Any
+from typing import Any, NamedTuple
 
 
 def signature(function: Callable[..., Any]) -> inspect.Signature:
@@ -15,3 +16,25 @@ def signature(function: Callable[..., Any]) -> inspect.Signature:
     except NameError:
         as_text = {"annotation_format": importlib.import_module("annotationlib").Format.STRING}
         return inspect.signature(function, **as_text)
+
+
+class Options(NamedTuple):
+    names: tuple[str, ...]
+    required: tuple[str, ...]
+    any_name: bool  # whether it takes **keywords
+
+
+def options_taken(target: Any) -> Options:
+    return (_options_of_class if isinstance(target, type) else _read_options)(target)
+
+
+def _read_options(target: Any) -> Options:
+    every = signature(target).parameters.values()
+    named = [p for p in every if p.kind not in (p.VAR_KEYWORD, p.VAR_POSITIONAL)]
+    required = tuple(p.name for p in named if p.default is p.empty)
+    return Options(
+        tuple(p.name for p in named), required, any(p.kind is p.VAR_KEYWORD for p in every)
+    )
+
+
+_options_of_class = functools.lru_cache(maxsize=128)(_read_options)

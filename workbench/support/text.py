@@ -17,15 +17,15 @@ from workbench.support.errors import DECIMAL_COMMA, InputError, shown, suggestio
 
 MAX_BYTES = 20_000_000
 MAX_TOML_BYTES = 10_000_000
-MAX_NESTING = 32
-_TOO_DEEP = f"tables and lists are nested deeper than the limit of {MAX_NESTING}."
+_MAX_NESTING = 32
+_TOO_DEEP = f"tables and lists are nested deeper than the limit of {_MAX_NESTING}."
 _TOO_LARGE = "a whole number is too large."
 # A string that is not closed matches too, so that nothing is scanned twice.
 _STRING_OR_COMMENT = re.compile(
     r'"""(?:[^"\\]|\\[\s\S]|"(?!""))*+"{0,5}|"(?:[^"\\\n]|\\.)*+"?'
     r"|'''(?:[^']|'(?!''))*+'{0,5}|'[^'\n]*+'?|#.*"
 )
-_LONG_KEY = re.compile(rf"(?:\.[\w \t-]++){{{MAX_NESTING + 1}}}")
+_LONG_KEY = re.compile(rf"(?:\.[\w \t-]++){{{_MAX_NESTING + 1}}}")
 _INNERMOST_LIST = re.compile(r"\[([^\[\]{}]*+)\]")
 _COMMA_NUMBER = re.compile(r"[-+]?\d+,\d+([eE][-+]?\d+)?")
 
@@ -161,7 +161,7 @@ def _blanked(string_or_comment: re.Match[str]) -> str:
 
 def _require_within_limits(container: dict[str, Any] | list[Any], depth: int = 0) -> None:
     """So that no later step overflows, be it a float or the stack."""
-    if depth > MAX_NESTING:
+    if depth > _MAX_NESTING:
         raise InputError(_TOO_DEEP)
     for value in container.values() if isinstance(container, dict) else container:
         if isinstance(value, dict | list):

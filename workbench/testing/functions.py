@@ -82,11 +82,9 @@ def _function(subject: Subject) -> MathFunction:
     """As its author wrote it, before any adapter for batches."""
     target = subject.entry.target
     function = pkgutil.resolve_name(target) if isinstance(target, str) else target
-    expect(
-        isinstance(function, MathFunction),
-        f"the entry's target must be a workbench.MathFunction, not {shown(function)}",
-    )
-    assert isinstance(function, MathFunction)
+    if not isinstance(function, MathFunction):
+        complaint = f"the entry's target must be a workbench.MathFunction, not {shown(function)}"
+        raise NonconformanceError(complaint)
     return function
 
 

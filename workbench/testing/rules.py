@@ -20,16 +20,8 @@ _LOADS = {"A": (1.0, 0.3, 5), "B": (0.8, 0.4, 1), "C": (0.5, 0.2, 0.5)}  # mean,
 def _beta(subject: Subject, names: str, **parameters: Any) -> tuple[Array, Array]:
     """beta against the resistance r over T years, and how far off it may be."""
 
-    def attempt(poisson: bool) -> Any:
-        loads = {
-            name: normal(
-                mean,
-                std,
-                **({"rate": 1 / apart, "duration": 0.01} if poisson else {"interval": apart}),
-            )
-            for name in names
-            for mean, std, apart in [_LOADS[name]]
-        }
+    def attempt(poisson: bool) -> Result:
+        loads = {name: _load(*_LOADS[name], poisson) for name in names}
         model = subject.model(f"r - {' - '.join(names)}", loads, {"T": 10} | parameters, period="T")
         return solve(model, rule=subject.name, **subject._example)
 
@@ -38,6 +30,12 @@ def _beta(subject: Subject, names: str, **parameters: Any) -> tuple[Array, Array
     except InputError:
         result = attempt(poisson=True)
     return floats(result.beta), _tolerance(result)
+
+
+def _load(mean: float, std: float, years_apart: float, poisson: bool) -> dict[str, Any]:
+    if poisson:
+        return normal(mean, std, rate=1 / years_apart, duration=0.01)
+    return normal(mean, std, interval=years_apart)
 
 
 def _tolerance(result: Result) -> Array:

@@ -11,7 +11,8 @@ from workbench.analysis.result import Result
 from workbench.analysis.solve import Analysis, solve
 from workbench.loading.answers import WrongAnswerError
 from workbench.model.model import Model
-from workbench.numerics.arrays import Array, dot, floats, norm
+from workbench.numerics.arrays import dot, floats, norm
+from workbench.numerics.tails import beta_error
 from workbench.support.errors import InputError
 from workbench.testing.subject import Subject, expect, expect_close, normal
 
@@ -30,9 +31,7 @@ def _solved(subject: Subject, model: Model, seed: int = 1) -> Result:
 
 def _expect_beta(result: Result, beta: Any, what: str) -> None:
     """Within 0.02, and for a sampler four of its own standard errors more."""
-    error: Array = floats(0)
-    if result.cov is not None:
-        error = np.minimum(result.cov * result.pf / np.exp(-0.5 * floats(beta) ** 2) * 2.5066, 0.05)
+    error = 0 if result.cov is None else np.minimum(beta_error(floats(beta), result.cov), 0.05)
     expect_close(result.beta, beta, 0.02 + 4 * error, what)
 
 

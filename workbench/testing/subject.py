@@ -93,6 +93,11 @@ def places_in(value: Any, place: Place = ()) -> Iterator[tuple[Place, Any]]:
             yield from places_in(item, (*place, key))
 
 
+def first_numbers(table: Any) -> list[tuple[Place, Any]]:
+    """The numbers within nested tables and lists that a check varies, each with its place."""
+    return [(place, value) for place, value in places_in(table) if is_number(value)][:_MOST_VARIED]
+
+
 def key_of(place: Place) -> str:
     """Such as `layers.1.cov`, with a list's items counted from 1."""
     return f"`{'.'.join(str(part + 1 if isinstance(part, int) else part) for part in place)}`"
@@ -112,8 +117,7 @@ def by_share(table: Any, build: Callable[[Any, float], object]) -> Any:
 
     Numbers stay if `build(table, share)` refuses that, as for a count or one of several weights.
     """
-    numbers = [(place, value) for place, value in places_in(table) if is_number(value)]
-    for place, value in numbers[:_MOST_VARIED]:
+    for place, value in first_numbers(table):
         varied = replaced(table, place, f"{float(value)!r} * share")
         try:
             for share in SHARES[1:]:

@@ -19,17 +19,7 @@ from workbench.model.model import Model
 from workbench.numerics.arrays import Array, floats
 from workbench.support.errors import InputError, shown
 from workbench.testing.slips import expect_clean_refusals
-from workbench.testing.subject import (
-    Subject,
-    expect,
-    is_number,
-    key_of,
-    normal,
-    places_in,
-    replaced,
-)
-
-_MOST_NUMBERS = 30
+from workbench.testing.subject import Subject, expect, first_numbers, key_of, normal, replaced
 
 
 def _arguments(subject: Subject) -> dict[str, Any]:
@@ -79,8 +69,7 @@ def formulas(subject: Subject) -> None:
     given = _arguments(subject)
     table = given["tables"][subject.name]
     wanted = _numbers(_with(subject, given, table))
-    numbers = [(place, value) for place, value in places_in(table) if is_number(value)]
-    for place, value in numbers[:_MOST_NUMBERS]:
+    for place, value in first_numbers(table):
         formula = f"{4 * value or 3} - {3 * value or 3}"
         try:
             found = _numbers(_with(subject, given, replaced(table, place, formula)))

@@ -10,6 +10,7 @@ from collections.abc import Iterator
 import workbench as wb
 
 thread_safe = True
+gives_way = True  # a plugin for the first release may have taken this name
 
 _SUMMARIES = {
     "clayton": "low values come together: theta or tau",

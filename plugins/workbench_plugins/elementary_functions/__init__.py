@@ -10,6 +10,7 @@ from typing import Any
 import workbench as wb
 
 thread_safe = True
+gives_way = True  # a plugin for the first release may have taken this name
 
 _ELEMENTARY = {
     "sqrt": "the square root",

@@ -8,6 +8,7 @@ from collections.abc import Iterator
 import workbench as wb
 
 thread_safe = True
+gives_way = True  # a plugin for the first release may have taken this name
 
 
 @wb.hookimpl

@@ -11,7 +11,7 @@ import numpy as np
 
 from workbench.model.bound_variable import BoundVariable
 from workbench.model.model import Model
-from workbench.model.variable_keys import CODE_KEYS
+from workbench.model.variable_keys import CODE_KEYS, beside_law
 from workbench.numerics.arrays import Array, floats
 from workbench.present.page import MISSING, Page, number
 from workbench.present.report.laws import (
@@ -223,7 +223,8 @@ def _add_loads_in_time(
 
 def _process(evaluated: Evaluated, name: str) -> tuple[str, str]:
     model, variable = evaluated.model, evaluated.model.variables[name]
-    numbers, table = variable.evaluate(evaluated.values), table_of(variable)
+    numbers = beside_law(variable.family, variable.evaluate(evaluated.values))
+    table = table_of(variable)
     if "rate" in numbers:
         rate, duration = span(numbers["rate"]), numbers.get("duration", 0)
         lasting = f", each of {_time(duration)} on average" if np.any(duration) else ""
