@@ -100,7 +100,6 @@ def by_material(R, S, z, material="steel"):
         (lambda: with_material(lambda R, material: R), "material is a column of text"),
         (lambda: with_material("R - S", design={"check": by_material}), "check: material is"),
         (lambda: wb.Model("R - S", PAIR).with_limit_state("R - S", S=3), "name of a variable"),
-        (lambda: wb.distribution("constant", value=3, mean=9), "`value` or `mean`, not both"),
         (lambda: wb.Model(wb.Expression("R < S"), PAIR), "not a comparison"),
         (lambda: wb.Model("R - a", PAIR, {"a": np.ma.array([1, 0], mask=[0, 1])}), "masked"),
         (lambda: wb.Model("R - S", PAIR, correlation={3: 0.5}), "two different variables"),
@@ -116,3 +115,17 @@ def test_a_python_file_that_a_script_rewrites_at_once(tmp_path, monkeypatch):
     for strength in (3, 4, 5):
         (tmp_path / "g.py").write_text(f"strength = {strength}\n")
         assert wb.load_module(tmp_path / "g.py").strength == strength
+
+
+def test_a_constant_with_value_and_mean_still_opens_and_says_which_counts():
+    both = {"dist": "constant", "value": 3, "mean": 8}
+    result = wb.solve(wb.Model("R - S", {"R": normal(10, 1), "S": both}))
+    assert result.beta == pytest.approx(2)
+    assert warned(result, "`value` was not")
+
+
+@pytest.mark.parametrize("vectorized", [True, False, None])
+def test_a_function_that_gives_a_truth_value_is_refused(vectorized):
+    g = wb.Function(lambda R, S: R < S, vectorized=vectorized)
+    with pytest.raises(wb.InputError, match="failing at <= 0"):
+        wb.solve(wb.Model(g, PAIR), "monte-carlo", samples=1000)

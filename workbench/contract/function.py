@@ -199,7 +199,7 @@ class Function:
 
     def _at_once(self, names: Sequence[str], points: Array) -> Array | None:
         if self._vectorized is not None:
-            return floats(self._call(names, points.copy())) if self._vectorized else None
+            return _as_numbers(self._call(names, points.copy())) if self._vectorized else None
         try:
             g = floats(self._call(names, points.copy()))
         except Exception:  # a real fault is raised again by the single calls
@@ -246,6 +246,14 @@ class Function:
             self._doubts.update(self._doubts_at(arguments))
         positional = [arguments.pop(name, default) for name, default in self._positional.items()]
         return self.function(*positional, **arguments)
+
+
+def _as_numbers(g: Any) -> Array:
+    """True and False would pass for 1 and 0, and `R < S` would then fail where it is safe."""
+    if (values := np.asarray(g)).dtype.kind in "bc":
+        message = f"the function must return numbers, failing at <= 0, not {values.dtype} values."
+        raise InputError(message, "limit_state")
+    return floats(values)
 
 
 def _as_points(names: Sequence[str], values: Mapping[str, Array]) -> tuple[Array, tuple[int, ...]]:

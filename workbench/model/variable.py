@@ -91,14 +91,14 @@ class Variable:
                     return cls._through_plugin(key, table, parameters, registry, folder)
             checked_table(table, (*common, *family.parameters, *_plugins_keys(registry)))
         del table["dist"]
+        warnings: tuple[str, ...] = ()
         if "mean" in table and list(family.parameters) == ["value"]:
-            if "value" in table:
-                raise InputError("give `value` or `mean`, not both.", "mean")
+            if "value" in table:  # a stored file may have both, and must still open
+                warnings = ("`mean` was used and `value` was not; give only one of the two.",)
             table["value"] = table.pop("mean")
         check_keys(family, table)
         check_pairs(table.keys() - family.parameters.keys())
         structured = _read_structured(table, family, parameters, registry)
-        warnings: tuple[str, ...] = ()
         if "point_in_time" in table:
             with located("point_in_time"):
                 spec = point_in_time_table(table.pop("point_in_time"))
@@ -106,7 +106,7 @@ class Variable:
                 if law.own_variables:
                     raise InputError("cannot have uncertain parameters; leave that option out.")
             structured["point_in_time"] = InnerLaw(law)
-            warnings = tuple(f"For `point_in_time`: {warning}" for warning in law.warnings)
+            warnings += tuple(f"For `point_in_time`: {warning}" for warning in law.warnings)
         numbers, role = _read_numbers(table, parameters)
         return cls(family, {**numbers, **structured}, role, warnings=warnings)
 
