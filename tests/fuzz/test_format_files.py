@@ -63,7 +63,8 @@ def compare(path, data):
     comparison = answer(wb.compare, MODEL, [path])
     if comparison is None:
         return None
-    assert (rows := comparison.rows())
+    rows = comparison.rows()
+    assert rows
     return rows
 
 
