@@ -18,7 +18,7 @@ from .known import Evidence, Known
 
 _CASES_AT_ONCE = 1024
 _CHECK_COV, _EVIDENCE_COV = 0.02, 0.005
-_EFFORT = 4  # samples for a year, times the square of the cov
+_EFFORT, _EFFORT_IF_MEASURED = 32, 4  # samples for a year, times the square of the cov
 _SAFE_BEYOND_DOUBT = 5.5
 _HIGHEST_EXACT = 6  # the change of variables leaves out a tail of 1e-9
 _KEPT_DETAILS = ("chosen", "assumed", "pf_method", "cumulative_cov")
@@ -143,7 +143,7 @@ class YearsGivenObserved(RuleGivenObserved):
         shared = np.nan_to_num(np.asarray(chance.all.cov))
         return [
             attrs.evolve(year, warnings=year.warnings + doubts).with_details(shared_cov=shared)
-            for year in map(_excused, map(chance.divides, yearly))
+            for year in map(_with_one_cov_warning, map(chance.divides, yearly))
         ]
 
     def _within_budget(self, years: int) -> Any:
@@ -152,16 +152,22 @@ class YearsGivenObserved(RuleGivenObserved):
         field = getattr(getattr(rule, "__attrs_attrs__", ()), "max_samples", None)
         if field is None or rule.max_samples != field.default:
             return rule
-        most = int(years * _EFFORT / getattr(rule, "cov", _CHECK_COV) ** 2)
+        effort = _EFFORT_IF_MEASURED if self.known.measured else _EFFORT
+        most = int(years * effort / getattr(rule, "cov", _CHECK_COV) ** 2)
         return attrs.evolve(rule, max_samples=min(most, field.default))
 
 
-def _excused(year: wb.Solution) -> wb.Solution:
-    """Where a year is far safer than any target, its error bar says enough of a short sample."""
+def _with_one_cov_warning(year: wb.Solution) -> wb.Solution:
+    """One that all years share. A year that is far safer than any target needs none."""
     warnings = year.warnings.copy()
-    for case in np.flatnonzero(year.beta > _SAFE_BEYOND_DOUBT):
+    for case in np.flatnonzero(warnings):
         warnings[case] = without_cov_warning(warnings[case])
-    return attrs.evolve(year, warnings=warnings)
+    least = year.beta - 3 * np.asarray(year.cov) / _pf_sensitivity(year.beta)
+    return attrs.evolve(year, warnings=warnings).warn(
+        (warnings != year.warnings) & ~(least > _SAFE_BEYOND_DOUBT),
+        "Sampling used up its budget before the year's pf was as precise as `cov` asks, so beta "
+        "may be off by more than its error bar. Raise the options `max_samples` and `max_calls`.",
+    )
 
 
 def without_cov_warning(warnings: Iterable[str]) -> tuple[str, ...]:
