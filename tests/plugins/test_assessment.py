@@ -200,7 +200,7 @@ def test_doubtful_input_is_named():
     assert warned(assess(with_existing("s")), "Nothing uses", "s")
     assert warned(assess(example("member")), "no [existing] table")
     assert warned(assess(example("proof-load"), period=30), "same for any remaining life")
-    assert warned(assess(beam("R > 18")), "doubt the model")
+    assert warned(assess(beam("R > 18")), "a chance below 0.001")
 
 
 def test_a_verdict_within_the_sampling_error_says_so():

@@ -2,12 +2,16 @@
 
 import numpy as np
 import pytest
-from helpers import cli, normal, warned
+from helpers import cli, lognormal, normal, warned
 from scipy.integrate import quad
 from scipy.stats import norm
 
 import workbench as wb
+from workbench_plugins.assessment.structure import _PERMANENT_ACTIONS, _VARIABLE_ACTIONS
 from workbench_plugins.assessment.verdict import assess
+from workbench_plugins.national_codes.bundled import bundled_formats
+from workbench_plugins.national_codes.format_file import read_format
+from workbench_plugins.safety_elements.variables import _KINDS
 
 MEASURED = '[existing]\nmeasured = [{ of = "R", value = 11, std = 1 }]\n'
 
@@ -74,3 +78,31 @@ def test_the_sample_of_that_risk_keeps_its_warnings_and_the_executor():
     found = assess(curved(" + 0 * sqrt(X + 3)"), 2.6, proof_load="Q", executor=executor)
     assert warned(found, "the test breaks the structure", "g is undefined")
     assert any("tally" in task for task in executor.tasks)
+
+
+@pytest.mark.parametrize(
+    "law", [normal(1, 0.1), {"dist": "discrete", "values": [0.9, 1.1], "probabilities": [0.5, 0.5]}]
+)
+def test_the_roles_of_all_codes_are_known_to_a_proof_load(law):
+    """With a discrete variable there is no alpha, so the role alone must tell."""
+    variables = {"R": normal(10, 1.5), "G": {**law, "role": "non-structural"}}
+    variables |= {"L": normal(1, 0.1, role="office"), "Q": normal(5, 0.5, role="snow")}
+    found = assess(wb.Model("R - G - L - Q", variables), 0, proof_load="Q", seed=1)
+    assert found.rows()[0]["proof_load"]["absent"] == ["L"]
+
+
+def test_the_plugins_that_list_roles_keep_up_with_the_codes():
+    for path in bundled_formats().values():
+        for role, kind in read_format(path).roles.kinds.items():
+            assert _KINDS[role] == kind.replace("accidental", "variable")
+            assert (role in _PERMANENT_ACTIONS) == (kind == "permanent")
+            assert (role in _VARIABLE_ACTIONS) == (kind in ("variable", "accidental"))
+
+
+def test_years_that_are_sampled_too_briefly_share_one_warning():
+    variables = {"a0": lognormal(0.2, 0.5), "k": lognormal(0.07, 0.45)}
+    known = {"age": 20, "undetected": [{"pod": "1 - exp(-a0 * exp(k * 10) / 3)"}]}
+    model = wb.Model("25 - a0 * exp(k * time)", variables, period=3, existing=known)
+    years = wb.year_by_year(model, existing=True, max_samples=600)
+    (warning,) = [text for text in years.warnings if not text.startswith("As planned")]
+    assert "may be off by more than its error bar" in warning

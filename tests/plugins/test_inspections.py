@@ -272,7 +272,7 @@ def test_a_remedy_is_refused_where_a_conditional_law_would_not_follow():
 def test_doubtful_findings_are_named():
     far, apart = [measured("R", 3, 0.1)], [measured("R", 9, 0.1), measured("R", 11, 0.1)]
     for entries in (far, apart):
-        assert warned(assess(beam(measured=entries), check=False), "doubt the model")
+        assert warned(assess(beam(measured=entries), check=False), "a chance below 0.001")
     assert warned(assess(beam(age=20), check=False), "age has no effect")
 
 

@@ -15,6 +15,7 @@ import workbench as wb
 from workbench.present.figures.lettering import fitted, inches
 from workbench.present.svg import inline
 from workbench_plugins.assessment.verdict import assess
+from workbench_plugins.calibration.factors import calibrate
 from workbench_plugins.measurements.fitting import fit
 
 ODD = '_<b>$x^$ & "y"'
@@ -282,3 +283,21 @@ def test_the_plugins_text_fits():
     ):
         for drawing in outcome.drawings():
             assert_tidy(drawing.draw())
+
+
+@pytest.mark.parametrize(("count", "code"), [(2, "en1990"), (20, "asce7-16")])
+def test_a_calibrations_text_fits(count, code):
+    rows = [{"label": f"{ODD}{LONG}{place}", "a": 0.2 + place / 40} for place in range(count)]
+    model = wb.Model(
+        "z * R - (1 - a) * G - a * b * Q",
+        VARIABLES,
+        {"z": 2, "b": 1},
+        cases=rows,
+        sweep={"b": [1, 1.2]},
+        design={"parameter": "z"},
+    )
+    labelled_code = {"name": code, "label": ODD + LONG}
+    found = calibrate(model, labelled_code, "gamma_q", 4, floor=2, solver="form", check=False)
+    assert [drawing.name for drawing in found.drawings()] == ["spread", "breakdown"]
+    for drawing in found.drawings():
+        assert_tidy(drawing.draw())

@@ -173,3 +173,51 @@ def test_the_weighting_factors_say_that_they_ignore_dependence(tmp_path, table):
 def test_the_weighting_factors_refuse_a_conditional_variable(tmp_path):
     load = '{ dist = "normal", mean = "R / 4", std = 1, characteristic = 3 }'
     assert "--design-points" in cli(*elements_of(tmp_path, "R - S", load)).stderr
+
+
+@pytest.mark.parametrize(
+    ("g", "role", "kind"),
+    [
+        ("R - S", "non-structural", "permanent"),
+        ("S - R / 9", "fastener", "resistance"),
+        ("S - R / 9", "masonry", "resistance"),
+        ("R - S", "traffic", "variable"),
+        ("S - R / 9", "office", "variable"),
+    ],
+)
+def test_the_kind_of_a_role(tmp_path, g, role, kind):
+    load = f'{{ dist = "normal", mean = 2, std = 0.2, role = "{role}" }}'
+    row = cli_json(*elements_of(tmp_path, g, load))["results"][0]
+    level = 0.8 * -4.7 if kind == "resistance" else 0.7 * 4.7
+    assert (row["kind"], row["design_value"]) == (kind, pytest.approx(2 + 0.2 * level))
+
+
+def test_a_favourable_action_takes_its_least_factor():
+    load = {"dist": "normal", "mean": 1, "interval": 1, "role": "imposed"}
+    variables = {
+        "G": {"dist": "normal", "mean": 2, "std": 0.4, "role": "permanent"},
+        "Q1": {**load, "std": 0.1},
+        "Q2": {**load, "std": 0.5},
+    }
+    model = wb.Model("z + G - Q1 - Q2", variables, {"z": 1}, design={"parameter": "z"}, period=50)
+    found = factors_from_design_points(model, 3.8)
+    ratios = [design.design_point["G"] / 2 for design in found.designs.values()]
+    assert max(ratios) - min(ratios) > 0.03
+    assert found.gamma["G"] == pytest.approx([min(ratios)])
+
+
+@pytest.mark.parametrize(
+    ("words", "flag"),
+    [
+        (["elements", "--variable-fractile", 0.98], "--variable-fractile"),
+        (["elements", EXAMPLES / "member.toml", "--period", 50], "--period"),
+        (
+            ["elements", EXAMPLES / "design-points.toml", "--design-points", "--alpha-r", 0.7],
+            "--alpha-r",
+        ),
+        (["code", "en1990", "--set", "safety_class=3"], "--set"),
+    ],
+)
+def test_a_flag_without_effect_is_named(words, flag):
+    (warning,) = [text for text in cli_json(*words)["warnings"] if "no effect" in text]
+    assert warning.startswith(flag)

@@ -49,7 +49,7 @@ class GivenObserved:
         both = sampler.solve(evidence.together_with(problem.limit_state), registry)
         if both.cov is None:
             raise wb.InputError("proof loads and observations need `form`, or a sampler.")
-        chance = Chance.of(evidence, sampler, registry)
+        chance = _Chance.of(evidence, sampler, registry)
         solution = chance.divides(both)
         # A ratio near 1 says little of its distance from 1, so survival is sampled instead.
         cases = np.flatnonzero((solution.beta < 0) & ~both.warnings.astype(bool))
@@ -123,10 +123,10 @@ class RuleGivenObserved:
         evidence = self.known.for_sampling(lifetime.problem)
         return attrs.evolve(lifetime, problem=evidence.together_with(self.failure)), evidence
 
-    def _chance(self, evidence: Evidence, registry: wb.Registry) -> Chance:
+    def _chance(self, evidence: Evidence, registry: wb.Registry) -> _Chance:
         cov = min(_EVIDENCE_COV, getattr(self.rule, "cov", 1) / 2)
         sampler = registry.solver("line", cov=cov, seed=self.seed, alpha=False)
-        return Chance.of(evidence, sampler, registry)
+        return _Chance.of(evidence, sampler, registry)
 
 
 class YearsGivenObserved(RuleGivenObserved):
@@ -176,7 +176,7 @@ def without_cov_warning(warnings: Iterable[str]) -> tuple[str, ...]:
 
 
 @attrs.frozen(eq=False)
-class Chance:
+class _Chance:
     """The probability of all that is known, and that of the observations given the measurements."""
 
     all: wb.Solution
@@ -184,7 +184,7 @@ class Chance:
     has_measurements: bool
 
     @classmethod
-    def of(cls, evidence: Evidence, sampler: wb.Solver, registry: wb.Registry) -> Chance:
+    def of(cls, evidence: Evidence, sampler: wb.Solver, registry: wb.Registry) -> _Chance:
         whole = measured = sampler.solve(evidence.together_with(), registry)
         if evidence.measured and evidence.observed:
             alone = evidence.problem.replace(limit_state=all_of(evidence.measured))
@@ -193,8 +193,8 @@ class Chance:
         of_observed = np.exp(np.minimum(log_ndtr(-whole.beta) - given, 0))
         return cls(whole, of_observed, bool(evidence.measured))
 
-    def take(self, cases: Array) -> Chance:
-        return Chance(self.all.take(cases), self.of_observed[cases], self.has_measurements)
+    def take(self, cases: Array) -> _Chance:
+        return _Chance(self.all.take(cases), self.of_observed[cases], self.has_measurements)
 
     def divides(self, both: wb.Solution) -> wb.Solution:
         """The conditional solution, from that for failure together with what is known."""

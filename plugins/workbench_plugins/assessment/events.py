@@ -37,6 +37,10 @@ class _Substituted:
         return getattr(self.g, "step", None)
 
     @property
+    def pieces(self) -> list[wb.LimitState]:
+        return [attrs.evolve(self, g=piece) for piece in getattr(self.g, "pieces", ())]
+
+    @property
     def modes(self) -> Mapping[str, wb.LimitState]:
         """Where the host looks for functions whose failed calls it must report."""
         return {"g": self.g}

@@ -21,11 +21,11 @@ _SHIFT = 0.02
 _FARTHEST = 30
 _PROBES = 2048
 _VALUES_AT_ONCE = 2**20
-Cut = Sequence[wb.LimitState]
+_Cut = Sequence[wb.LimitState]
 
 
 @attrs.frozen(eq=False)
-class Union:
+class _Union:
     """A union of intersections of half-spaces, together with the measured values."""
 
     form: Any  # lends its integration of tangent planes
@@ -35,7 +35,7 @@ class Union:
     point: Array  # the nearest of the joint design points
 
     @classmethod
-    def of(cls, cuts: Sequence[Cut], search: Search) -> Union:
+    def of(cls, cuts: Sequence[_Cut], search: _Search) -> _Union:
         problem, planes, names, found = search.problem, {}, [], []
         cuts = [part for cut in cuts for part in smooth_cut_sets(cut, problem, MOST_EVENTS)]
         for place, cut in enumerate(cuts):
@@ -96,15 +96,15 @@ def first_order(problem: wb.Problem, known: Known, form: Any, registry: wb.Regis
     residuals, likeliest = known.residuals(problem), np.zeros((problem.dimension, problem.size))
     if residuals:
         likeliest[residuals.rows] = residuals.likeliest()
-    search = Search(problem, residuals, likeliest, form, registry)
+    search = _Search(problem, residuals, likeliest, form, registry)
     failing = [[*cut, *known.observed] for cut in cut_sets(problem.limit_state)]
-    both, evidence = (Union.of(cuts, search) for cuts in (failing, [known.observed]))
+    both, evidence = (_Union.of(cuts, search) for cuts in (failing, [known.observed]))
     log_both, log_evidence = both.log_p(), evidence.log_p()
     beta = -ndtri_exp(np.minimum(log_both - log_evidence, 0))
     direction = both.sensitivity(log_both) - evidence.sensitivity(log_evidence)
     direction[np.isin(problem.names, EXTRA_VARIABLES)] *= 1e-9
     solution = problem.solution_at(both.point, direction / wb.norm(direction), beta)
-    log_observed = log_evidence - (Union.of([[]], search).log_p() if residuals else 0)
+    log_observed = log_evidence - (_Union.of([[]], search).log_p() if residuals else 0)
     solution = attrs.evolve(solution, details={"p_observed": np.exp(np.minimum(log_observed, 0))})
     # A rule that tries several ages or modes must be able to pass over one that cannot fail.
     never = np.isfinite(log_evidence) & evidence.possible & (~both.possible | (beta >= _FARTHEST))
@@ -120,7 +120,7 @@ def first_order(problem: wb.Problem, known: Known, form: Any, registry: wb.Regis
 
 
 @attrs.frozen(eq=False)
-class Search:
+class _Search:
     """For the joint design points of cut sets."""
 
     problem: wb.Problem
@@ -129,7 +129,7 @@ class Search:
     form: Any
     registry: wb.Registry
 
-    def design_point(self, cut: Cut) -> tuple[Array, Array]:
+    def design_point(self, cut: _Cut) -> tuple[Array, Array]:
         """The point or NaN, and whether it is lacking because the events never occur together."""
         every = np.arange(self.problem.size)
         point, impossible = self._from(self._start(cut), cut, every), every < 0
@@ -142,11 +142,11 @@ class Search:
             impossible[cases] = np.isnan(inside[0]) & np.isnan(point[0, cases])
         return point, impossible
 
-    def _from(self, start: Array, cut: Cut, cases: Array) -> Array:
+    def _from(self, start: Array, cut: _Cut, cases: Array) -> Array:
         events = [self.problem.take(cases).replace(limit_state=event) for event in cut]
         return joint_design_point(events, wb.take(self.residuals, cases), start)
 
-    def _start(self, cut: Cut) -> Array:
+    def _start(self, cut: _Cut) -> Array:
         """FORM's global design point of the whole event; failing that, of its first part."""
         problem, form = self.problem, self.registry.solver("form", check=False)
         start = np.full((problem.dimension, problem.size), np.nan)
@@ -161,7 +161,7 @@ class Search:
                 start[:, cases] = np.nan if found.u is None else found.u
         return np.where(np.isnan(start), self.likeliest, start)
 
-    def _probed(self, cut: Cut, cases: Array) -> Array:
+    def _probed(self, cut: _Cut, cases: Array) -> Array:
         """The nearest of many scattered points at which all the cheap events occur, or NaN."""
         problem, centre = self.problem.take(cases), self.likeliest[:, cases]
         v = even_normals(problem.dimension, _PROBES) * np.linspace(1, 4, _PROBES)[:, None]

@@ -55,7 +55,8 @@ class Known:
         """With a warning where the model makes what is known unlikely."""
         solution = solution.warn(
             solution.details.get("p_observed", 1) < _UNLIKELY,
-            f"The model gives the observations a chance below {_UNLIKELY:g}; doubt the model.",
+            f"The model gives the observations a chance below {_UNLIKELY:g}, so it may be wrong. "
+            "Check its variables against what was observed.",
         )
         if (residuals := self.residuals(problem)) is None:
             return solution
@@ -63,7 +64,7 @@ class Known:
         return solution.warn(
             ~(chdtrc(len(self.measured), misfit) > _UNLIKELY),
             f"Measurements that fit the model and each other so badly have a chance below "
-            f"{_UNLIKELY:g}; doubt the model, or their `std`.",
+            f"{_UNLIKELY:g}. Check the model's variables, and the measurements' `std`.",
         )
 
 

@@ -59,12 +59,12 @@ def _add_case(page: wb.Page, rows: Sequence[Row], parameter: str | None) -> None
         steps.append(["existing, before the observations", _shown(row, "beta_prior"), ""])
     cov = f" ± {row['cov']:.1%}" if (row.get("cov") or 0) > 5e-4 else ""
     steps.append(["existing", _shown(row, "beta"), number(row["pf"], ".3e") + cov])
-    if _has_other_index([row]):
+    if has_other_index([row]):
         true = row["beta_generalised"]
         steps.append(["existing, generalised (true pf)", f"{true:.2f}", f"{ndtr(-true):.1e}"])
     page.table(["structure", "beta", "pf"], steps)
     page.lines([f"pf is by {row['pf_method']}."] if row.get("pf_method") else [])
-    for judged in rows if row["target"] == row["beta_code"] else rows[:1]:
+    for judged in rows if by_design(row) else rows[:1]:
         page.lines([_verdict(judged), *remedies(judged)], "bold")
     if row["importance"]:
         alpha, point = row.get("alpha", {}), row.get("design_point", {})
@@ -94,10 +94,10 @@ def _shown(row: Row, key: str) -> str:
 
 def _verdict(row: Row) -> str:
     if row["safe"] is None:
-        unanswered = "No verdict, since a beta is lacking."
+        unanswered = "No verdict, since a beta was not found."
         return "No verdict: pass --beta, or name a code." if row["converged"] else unanswered
-    whose = f"the design to {row['code']}" if row["target"] == row["beta_code"] else "the target"
-    target = _shown(row, "beta_code" if row["target"] == row["beta_code"] else "target")
+    whose = f"the design to {row['code']}" if by_design(row) else "the target"
+    target = _shown(row, "beta_code" if by_design(row) else "target")
     reaches = "reaches" if row["safe"] else "falls short of"
     beta = f"beta {_shown(row, 'beta')}" if row["beta"] is not None else "certain failure"
     verdict = "Safe" if row["safe"] else "NOT safe"
@@ -111,11 +111,17 @@ def _verdict(row: Row) -> str:
     )
 
 
+def by_design(row: Row) -> bool:
+    """Whether the target is the beta of a design to a code."""
+    return row["code"] is not None and row["target"] == row["beta_code"]
+
+
 def is_reversed(row: Row) -> bool:
+    """Whether the generalised indices give the other verdict."""
     return row["safe_generalised"] not in (None, row["safe"])
 
 
-def _has_other_index(rows: Sequence[Row]) -> bool:
+def has_other_index(rows: Sequence[Row]) -> bool:
     return any(row["beta_generalised"] not in (None, row["beta"]) for row in rows)
 
 
@@ -170,7 +176,7 @@ def _add_sweep(page: wb.Page, rows: Sequence[Row], cases: Sequence[str]) -> None
         repeats = key == "target" and all(row[key] == row["beta_code"] for row in shown)
         if key == "beta" or (set(cells) != {"-"} and not repeats):
             columns[title] = cells
-    if _has_other_index(shown):
+    if has_other_index(shown):
         columns["generalised\nbeta"] = [number(row["beta_generalised"], ".2f") for row in shown]
     columns["verdict"] = list(map(_short_verdict, shown))
     columns["measure\nnext"] = [row["measure_next"] or "-" for row in shown]

@@ -26,15 +26,15 @@ def drawings(model: wb.Model, rows: Sequence[Row]) -> list[wb.Drawing]:
     worst = int(np.argmin([np.inf if row["beta"] is None else row["beta"] for row in rows]))
     case = worst % model.cases.size
     caption = "β of the structure as found beside what it is judged against, and the shares α²."
-    found = [wb.Drawing("verdict", caption, functools.partial(verdict, model, rows, worst))]
+    found = [wb.Drawing("verdict", caption, functools.partial(_verdict, model, rows, worst))]
     if laws := _laws(model, case):
         caption = "The variables as planned and as found, before any observation is counted."
-        draw = functools.partial(planned_and_found, model, laws, case)
+        draw = functools.partial(_planned_and_found, model, laws, case)
         found.append(wb.Drawing("variables", caption, draw, extra=True))
     return found
 
 
-def verdict(model: wb.Model, rows: Sequence[Row], worst: int) -> wb.Sheet:
+def _verdict(model: wb.Model, rows: Sequence[Row], worst: int) -> wb.Sheet:
     """The betas side by side, and alpha² in the row that is least safe."""
     size, shares = model.cases.size, dict(list(rows[worst]["importance"].items())[:_MOST_BARS])
     betas, swept = _betas(rows, size), _swept(model)
@@ -59,7 +59,7 @@ def verdict(model: wb.Model, rows: Sequence[Row], worst: int) -> wb.Sheet:
     return sheet
 
 
-def planned_and_found(
+def _planned_and_found(
     model: wb.Model, laws: Mapping[str, Mapping[str, wb.Distribution]], case: int
 ) -> wb.Sheet:
     title = " — ".join(filter(None, [model.title, model.cases.describe(case)]))

@@ -21,7 +21,6 @@ Remedy = dict[str, Any]
 _UNKNOWN = "_remedy"
 _RISKY = 0.1
 _RISK_COV, _RISK_COV_IF_MEASURED = 0.005, 0.01  # with measurements, each sample costs far more
-_SHARED = ("seed", "executor", "threads")  # the options that hold for any solver
 _CHECK_NOISE = 0.04  # two standard errors of the sampled pf that checks a solver's own
 
 
@@ -57,8 +56,8 @@ def proof_load(structure: Structure, load: str, target: Array) -> list[Remedy]:
         warnings = row["warnings"] + _assumptions(structure, load, case) * bool(row["beta"])
         if absent and beta[case] < target[case] and row["beta"] is None:
             warnings.append(
-                f"The test takes {', '.join(absent)} as 0, being future loads. A mere coefficient "
-                f"on {load} should have no role."
+                f"The test leaves out the other variable loads, so it takes {', '.join(absent)} as "
+                f"0. If one of them is only a coefficient on {load}, remove its `role`."
             )
         if row["beta"] is not None and np.isnan(pf_test):
             warnings.append("The chance that the test itself breaks the structure was not found.")
@@ -137,9 +136,8 @@ def _risks(structure: Structure, test: wb.LimitState, loads: Array, start: Array
     agrees = np.abs(np.ravel(result.pf) - true) <= _CHECK_NOISE * true
     # The check only has to see a large error, so its own value is too coarse to report.
     if (refuted := np.flatnonzero(~agrees & np.isfinite(true + loads))).size:
-        options = {key: structure.options[key] for key in _SHARED if key in structure.options}
-        options["cov"] = _RISK_COV_IF_MEASURED if structure.existing.measured else _RISK_COV
-        sampled = Structure(structure.planned, "auto", "rackwitz-fiessler", options)
+        cov = _RISK_COV_IF_MEASURED if structure.existing.measured else _RISK_COV
+        sampled = structure.with_solver("auto", cov=cov)
         closer = _risks_in(_trial(sampled, test, ())(tried, False), structure)
         for case in refuted:
             # The user has no option for this sample's budget, and its error bar says enough.
@@ -194,5 +192,5 @@ def _assumptions(structure: Structure, load: str, case: int) -> list[str]:
     ]
     return [
         f"{', '.join(unlabelled)} would act in the test as in service. If that is a variable load, "
-        "give it a role such as imposed, or the proof load is too low."
+        "give it a role such as imposed; otherwise the proof load comes out too low."
     ] * bool(unlabelled)

@@ -66,7 +66,7 @@ def reach_target(
     result = solve(np.where(np.isnan(roots), start, roots), True)
     near = np.abs(np.ravel(result.beta) - target) < 0.005 + 6 * _band(result)
     reached = near & ~np.isnan(roots)
-    missed = blank | {"warnings": ["No value was found that reaches the target."]}
+    missed = blank | {"warnings": ["No value was found at which beta reaches the target."]}
     rows = [
         row if reached[case] else missed if wanted[case] else blank
         for case, row in enumerate(result.rows())

@@ -21,12 +21,17 @@ from .known import EXTRA_VARIABLES, MISSED, Known, as_measured, nothing_found
 from .measurable import model_uncertainties
 from .transport import ACCEPTED
 
-_VARIABLE_ACTIONS = ("imposed", "snow", "wind")
+_PERMANENT_ACTIONS = ("permanent", "non-structural")  # the roles of the bundled codes
+_VARIABLE_ACTIONS = (
+    *("imposed", "dwelling", "office", "assembly", "shop", "storage", "car-park", "roof"),
+    *("snow", "wind", "temperature", "accidental"),
+)
+_OF_ANY_SOLVER = ("seed", "executor", "threads")
 _OF_WORKERS = ("executor", "workers", "address")
 _STANDARD_NORMAL = {"dist": "normal", "mean": 0, "std": 1}
 
 
-class Task(NamedTuple):
+class _Task(NamedTuple):
     """The arguments of an analysis."""
 
     model: wb.Model
@@ -92,7 +97,7 @@ class Structure:
         if self.result.alpha:
             return self.result
         try:
-            by_form = Structure(self.planned, "form", "rackwitz-fiessler", {"check": False})
+            by_form = self.with_solver("form", check=False)
             result = by_form.solve(by_form.model.limit_state)
         except wb.InputError:  # a discrete variable, or loads that only `simulation` combines
             return None
@@ -109,7 +114,7 @@ class Structure:
             if name in in_time
             or any(
                 role in _VARIABLE_ACTIONS
-                or (role not in (None, "permanent") and np.any(alpha.get(name, 0) < -1e-3))
+                or (role not in (None, *_PERMANENT_ACTIONS) and np.any(alpha.get(name, 0) < -1e-3))
                 for role in self.model.cases.roles(variable.role)
             )
         ]
@@ -119,6 +124,11 @@ class Structure:
         """The variables that stand for the error of the model, which cannot be measured."""
         measured = (name for measurement in self.existing.measured for name in measurement.names)
         return model_uncertainties(self.model, {*self.existing.variables, *measured})
+
+    def with_solver(self, solver: str, **options: Any) -> Structure:
+        """The same structure for another solver, with the same seed and executor."""
+        kept = {key: value for key, value in self.options.items() if key in _OF_ANY_SOLVER}
+        return Structure(self.planned, solver, "rackwitz-fiessler", kept | options)
 
     def as_planned(self) -> wb.Result:
         """By the same method, but in this process, since the workers may be gone by now."""
@@ -149,7 +159,7 @@ class Structure:
         survived: Sequence[wb.LimitState] = (),
         parameters: Mapping[str, Array] | None = None,
         **hints: Any,
-    ) -> Task:
+    ) -> _Task:
         """The `hints` are options for whichever of the solver and the rule has them."""
         model, existing, failure = self.model, self.existing, failure or self.model.limit_state
         registry, (solver_name, rule_name) = model.registry.branch(), self.methods
@@ -165,7 +175,7 @@ class Structure:
             events.append(as_measured(existing.measured))
         model = model.with_limit_state(all_of(events), **parameters or {})
         if len(events) == 1:
-            return Task(model, solver_name, rule_name, options)
+            return _Task(model, solver_name, rule_name, options)
         posed: list[Any] = [model.posed(each.formula) for each in existing.measured]
         measured = [
             attrs.evolve(m, formula=f) for m, f in zip(existing.measured, posed, strict=True)
@@ -175,7 +185,7 @@ class Structure:
         rule = registry.build("rule", rule_name, {}, options)
         kind = YearsGivenObserved if hasattr(rule, "first_failures") else RuleGivenObserved
         rule = kind(rule, model.posed(failure), known, options.get("seed", 0))
-        return Task(model, solver, rule, {"executor": options.get("executor")})
+        return _Task(model, solver, rule, {"executor": options.get("executor")})
 
     def rows(self, result: wb.Result) -> list[dict[str, Any]]:
         """A result's rows, in the terms of the model as it was written."""

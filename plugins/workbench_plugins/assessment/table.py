@@ -13,7 +13,7 @@ from .conditions import count_inequalities, margins
 from .findings import TIME, Existing, Finding, Measurement, written
 from .structure import Structure
 
-MAX_FINDINGS = 1000
+_MAX_FINDINGS = 1000
 _EXAMPLES = {
     "observed": '["R > 9"]',
     "measured": '[{ of = "R", value = 9, std = 0.5 }]',
@@ -62,8 +62,8 @@ def _listed(
 
 
 def _require_few(count: int, what: str) -> None:
-    if count > MAX_FINDINGS:
-        raise wb.InputError(f"{count:,} {what}; the limit is {MAX_FINDINGS:,}.")
+    if count > _MAX_FINDINGS:
+        raise wb.InputError(f"{count:,} {what}; the limit is {_MAX_FINDINGS:,}.")
 
 
 @attrs.frozen

@@ -38,12 +38,12 @@ def transported(problem: wb.Problem, residuals: Residuals) -> wb.Problem:
             "existing.measured",
         )
     rows = [*residuals.rows, problem.names.index(ACCEPTED)]
-    transport: Any = Transport(change, rows, problem.correlation, problem.dimension)
+    transport: Any = _Transport(change, rows, problem.correlation, problem.dimension)
     return problem.replace(correlation=transport)
 
 
 @attrs.frozen(eq=False)
-class Transport:
+class _Transport:
     """Stands in for a problem's `Correlation`: from v to u, and on by the model's dependence."""
 
     change: Change
@@ -94,10 +94,10 @@ class Transport:
         reached = np.unique(rows) if self.dependence is None else self.dependence.linked_with(rows)
         return np.union1d(reached, self.rows) if np.isin(self.rows, reached).any() else reached
 
-    def among(self, rows: Array) -> Transport | Any:
+    def among(self, rows: Array) -> _Transport | Any:
         dependence = None if self.dependence is None else self.dependence.among(rows)
         if self.rows[0] in rows:
-            return Transport(
+            return _Transport(
                 self.change, np.searchsorted(rows, self.rows).tolist(), dependence, len(rows)
             )
         return dependence or wb.Correlation(*[np.eye(len(rows))[..., None]] * 3)

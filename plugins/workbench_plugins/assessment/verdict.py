@@ -14,7 +14,7 @@ import numpy as np
 import workbench as wb
 
 from . import remedies
-from .page import MOST_ROWS, Subject, assessment_page
+from .page import MOST_ROWS, Subject, assessment_page, is_reversed
 from .structure import Structure
 
 __all__ = ["Assessment", "assess"]
@@ -103,7 +103,7 @@ def _rows(
             warnings.append("The verdict lies within the sampling error. Lower the option `cov`.")
         aim = designed[case]["beta_generalised"] if design and beta is None else target[case]
         row |= _true_verdict(row["beta_generalised"], aim if judged else None)
-        if row["safe_generalised"] not in (None, row["safe"]):
+        if is_reversed(row):
             warnings.append("The true probability reverses the verdict. Use the solver `auto`.")
         for key, by_case in found.items():
             lead = key.replace("_", " ").capitalize()

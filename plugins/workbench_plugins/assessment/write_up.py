@@ -2,8 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Mapping, Sequence
-from typing import Any
+from collections.abc import Iterator, Sequence
 
 import numpy as np
 from scipy.special import ndtr
@@ -11,10 +10,9 @@ from scipy.special import ndtr
 import workbench as wb
 from workbench import number
 
-from .page import advice, is_reversed, remedies, remedy_columns
+from .page import Row, advice, by_design, has_other_index, is_reversed, remedies, remedy_columns
 from .structure import Structure
 
-Row = Mapping[str, Any]
 _MOST_ROWS, _FEW_ROWS = 2000, 30
 _UNCONFIRMED = "Uses unconfirmed factors"
 _NOTABLE = 0.1  # a difference from the generalised index that the conclusion names
@@ -63,10 +61,6 @@ def _reserve(row: Row) -> float:
     return -np.inf if row["beta"] is None else row["beta"] - (row["target"] or 0)
 
 
-def _by_design(row: Row) -> bool:
-    return row["code"] is not None and row["target"] == row["beta_code"]
-
-
 def _beside(beta: float | None, target: float | None) -> tuple[str, str]:
     """With as many decimals as it takes to tell them apart."""
     for spec in ("z.2f", "z.3f", "z.4f"):
@@ -84,7 +78,7 @@ def _conclusion(structure: Structure, rows: Sequence[Row], doubted: Sequence[str
     sentences = list(finding)
     if any("sampling error" in text for row in rows for text in row["warnings"]):
         sentences.append("A verdict lies within the sampling error.")
-    if doubted and any(map(_by_design, rows)):
+    if doubted and any(map(by_design, rows)):
         sentences.append(f"The design to {' and to '.join(doubted)} rests on unconfirmed numbers.")
     return " ".join(sentences)
 
@@ -99,7 +93,7 @@ def _of_case(rows: Sequence[Row], over: str) -> Iterator[str]:
     if (error := first.get("beta_standard_error") or 0) >= 0.005:
         beta += f" ± {error:.2f}"
     yield f"As found, the structure has the reliability index β = {beta} {over}."
-    for row in rows if _by_design(first) else rows[:1]:
+    for row in rows if by_design(first) else rows[:1]:
         if row["safe"] is None:
             lacking = (
                 f"The design to {row['code']} has no β" if row["code"] else "No target is given"
@@ -109,7 +103,7 @@ def _of_case(rows: Sequence[Row], over: str) -> Iterator[str]:
         target = _beside(row["beta"], row["target"])[1]
         aim = (
             f"the {target} of a design to {row['code']}"
-            if _by_design(row)
+            if by_design(row)
             else f"the target of {row['target']:g}"
         )
         if is_reversed(row):
@@ -144,7 +138,7 @@ def _of_cases(model: wb.Model, rows: Sequence[Row], over: str) -> Iterator[str]:
     if any(row["safe"] is not None for row in rows):
         codes = " or ".join(dict.fromkeys(str(row["code"]) for row in rows))
         aim = f"the target of {rows[0]['target'] or 0:g}"
-        aim = f"a design to {codes}" if any(map(_by_design, rows)) else aim
+        aim = f"a design to {codes}" if any(map(by_design, rows)) else aim
         verdict = f"{short or 'none'} of the {size:,} cases fall{'s' * (short < 2)} short"
         rest = f", and {unjudged:,} cannot be judged" * bool(unjudged)
         yield f"As found, {verdict} of {aim}{rest}."
@@ -191,14 +185,12 @@ def _case(
         lines.append(line("as found, before the observations", first, "beta_prior"))
     strictest = min(rows, key=_reserve)
     lines.append(line("as found", first, safe=strictest["safe"]))
-    if first["beta_generalised"] not in (None, first["beta"]):
+    if has_other_index([first]):
         state = "as found, by the true probability"
         lines.append(line(state, first, "beta_generalised", strictest["safe_generalised"]))
     page = wb.Page().table(["the structure", "beta", "pf"], lines)
-    for row in rows if _by_design(first) else rows[:1]:
-        against = (
-            f"Against the design to {row['code']}" if _by_design(row) else "Against the target"
-        )
+    for row in rows if by_design(first) else rows[:1]:
+        against = f"Against the design to {row['code']}" if by_design(row) else "Against the target"
         if measures := list(remedies(row)):
             page.lines([against], "bold").lines(measures)
     _add_shares(page, model, first)
@@ -243,7 +235,7 @@ def _add_cases(
     if rows[0]["code"]:
         columns["beta of the code's design"] = [_beta(row, "beta_code") for row in shown]
     columns["beta as found"] = [_beta(row, safe=row["safe"]) for row in shown]
-    if any(row["beta_generalised"] not in (None, row["beta"]) for row in shown):
+    if has_other_index(shown):
         columns["generalised beta"] = [
             _beta(r, "beta_generalised", r["safe_generalised"]) for r in shown
         ]
@@ -273,4 +265,4 @@ def _method(structure: Structure, rows: Sequence[Row]) -> dict[str, str]:
             )
         elif not off:
             method["Accuracy"] += "β was not checked against the true probability of failure."
-    return {"Target": by_code * any(map(_by_design, rows)), **method}
+    return {"Target": by_code * any(map(by_design, rows)), **method}

@@ -100,7 +100,13 @@ def _check(
     for name, (low, high) in bounds.items():
         if name not in names:
             raise wb.unknown("free factor", name, names, "bounds")
-        wb.require(high - low > 2 * STEP, f"bounds.{name}", "{} is not below {}.", low, high)
+        wb.require(
+            high - low > 2 * STEP,
+            f"bounds.{name}",
+            "the lower bound {} is not below {}.",
+            low,
+            high,
+        )
     if len(np.unique(np.concatenate([np.ravel(model.periods()) for model in models]))) > 1:
         raise wb.InputError("differs between the cases, so they have no common target.", "period")
 

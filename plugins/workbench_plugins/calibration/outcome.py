@@ -15,14 +15,15 @@ import workbench as wb
 from workbench import Array, floats
 
 from .usage import logged_uses
-from .write_up import STATISTICS, groups_of, write_up
+from .write_up import MATERIAL, STATISTICS, groups_of, period_of, write_up
 
 
 class Stage:
     """Every model's cases under one set of factors, end to end."""
 
     def __init__(self, comparisons: Sequence[wb.Comparison], shares: Array) -> None:
-        self._comparisons = comparisons
+        self.comparisons = comparisons
+        """One for each model, each with the one code."""
         self.results = [result for comparison in comparisons for result in comparison.values()]
         """One result for each model."""
         self.beta = np.concatenate([np.ravel(result.beta) for result in self.results])
@@ -122,13 +123,12 @@ class Calibration(wb.Outcome):
     def body(self) -> wb.Page:
         """The tables of the factors and of the statistics."""
         (result, *_), summary = self.before.results, self.summary()
-        period = float(np.ravel(result.period)[0])
         floor = "" if self.floor is None else f", none below {self.floor:g}"
         page = wb.Page().lines(
             [
                 f"Calibration of {result.code}",
                 f"{len(self.before.beta)} cases, target beta {self.target:.4g} over "
-                f"{period:g} year{'s' * (period != 1)}{floor}",
+                f"{period_of(result)}{floor}",
                 "; ".join(self._settings),
             ]
         )
@@ -146,13 +146,11 @@ class Calibration(wb.Outcome):
                 for key, (title, spec) in STATISTICS.items()
             ],
         )
-        return page.lines(
-            ["Material is the design parameter, relative to before, in the weighted mean."]
-        )
+        return page.lines([MATERIAL])
 
     def write_up(self) -> wb.WriteUp:
         """For a report: the factors, and beta before and after, by material, load and case."""
-        return write_up(self)
+        return write_up(self, self._settings)
 
     def drawings(self) -> list[wb.Drawing]:
         """The "spread" of beta, and its "breakdown"; none without calibrated betas."""
@@ -162,10 +160,9 @@ class Calibration(wb.Outcome):
         if after is None or not self.complete:
             return []
         result, groups = before.results[0], groups_of(self)
-        period = float(np.ravel(result.period)[0])
         designs = plots.Designs(
             f"Calibration of {result.code}",
-            f"β over {period:g} year{'s' * (period != 1)}",
+            f"β over {period_of(result)}",
             before.beta,
             after.beta,
             before.weights,
@@ -174,9 +171,7 @@ class Calibration(wb.Outcome):
             self.floor,
             unconfirmed=any(own.unconfirmed for own in after.results),
         )
-        caption = (
-            "How β is spread before and after the calibration, and what each case gains or saves."
-        )
+        caption = "β before and after the calibration, and the change in material of each case."
         found = [wb.Drawing("spread", caption, functools.partial(plots.spread, designs))]
         caption = f"The weighted mean and the range of β, by {' and by '.join(groups)}."
         draw = functools.partial(plots.breakdown, designs, groups)

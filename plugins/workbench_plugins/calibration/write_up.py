@@ -12,7 +12,6 @@ from workbench import Array
 
 _MOST_ROWS, _MOST_NAMED = 2000, 4
 _NOTABLE = 0.1  # a difference from the generalised index that the conclusion names
-_ROUNDING = 1e-6
 STATISTICS = {
     "beta_mean": ("beta, weighted mean", ".3f"),
     "beta_std": ("beta, weighted std", ".3f"),
@@ -21,32 +20,38 @@ STATISTICS = {
     "distance": ("rms distance from the target", ".3f"),
     "material": ("material, against before", ".1%"),
 }
+MATERIAL = "Material is the design parameter as a share of its value before, averaged by weight."
 
 
-def write_up(calibration: Any) -> wb.WriteUp:
+def write_up(calibration: Any, settings: Sequence[str]) -> wb.WriteUp:
     """Of a `Calibration`. The inputs and the code are described as a comparison describes them."""
     before, names = calibration.before, _model_names(calibration.models())
-    parts = [comparison.write_up() for comparison in before._comparisons]
+    parts = [comparison.write_up() for comparison in before.comparisons]
     inputs, code = wb.Page(), wb.Page()
     for name, part in zip(names, parts, strict=True):
         inputs.lines([name], "title").blocks += part.inputs.blocks
         own = [b for b in next(iter(part.appendices.values())).blocks if b not in code.blocks]
-        code.lines(
-            [name + ", where it differs" * bool(code.blocks)] * bool(own), "title"
-        ).blocks += own
+        heading = [f"{name}, where it differs from model 1"] if own and code.blocks else []
+        code.lines(heading, "title").blocks += own
     return wb.WriteUp(
         title=calibration.models()[0].title * (len(parts) == 1),
         subject=f"Calibration of {before.results[0].code}",
         conclusion=_conclusion(calibration),
         sections={"Results": _results(calibration), **_breakdown(calibration)},
         inputs=inputs,
-        method=_method(calibration, names),
+        method=_method(calibration, settings),
         appendices={
             "The code before the calibration": code,
             "Every case": _cases(calibration),
         },
         warnings=[text for text in calibration.warnings if "Uses unconfirmed factors" not in text],
     )
+
+
+def period_of(result: wb.Result) -> str:
+    """Such as "50 years". All cases of a calibration share it."""
+    period = float(np.ravel(result.period)[0])
+    return f"{period:g} year{'s' * (period != 1)}"
 
 
 def _model_names(models: Sequence[wb.Model]) -> list[str]:
@@ -56,13 +61,14 @@ def _model_names(models: Sequence[wb.Model]) -> list[str]:
 
 def _factor(name: str) -> str:
     symbol, _, role = name.partition(".")
-    return wb.typeset(symbol) + f" ({role})" * bool(role)
+    return wb.typeset(symbol) + f"\N{NO-BREAK SPACE}({role})" * bool(role)
 
 
 def _conclusion(calibration: Any) -> str:
     before, after = calibration.summary().values()
-    period = float(np.ravel(calibration.before.results[0].period)[0])
-    target = f"the target β = {calibration.target:.3g} over {period:g} year{'s' * (period != 1)}"
+    target = (
+        f"the target β = {calibration.target:.3g} over {period_of(calibration.before.results[0])}"
+    )
     if after is None:
         return f"No factors were found for {target}, so the code is not calibrated."
     text = f"The designs come closest to {target} with "
@@ -112,13 +118,12 @@ def _results(calibration: Any) -> wb.Page:
             for key, (title, spec) in STATISTICS.items()
         ),
     )
-    material = "Material is the design parameter over that before, in the weighted mean."
-    return page.lines([material], "dim")
+    return page.lines([MATERIAL], "dim")
 
 
 def groups_of(calibration: Any) -> dict[str, Array]:
     """Each case's material and load in words, (cases,), as far as these differ."""
-    groups = [comparison.groups() for comparison in calibration.before._comparisons]
+    groups = [comparison.groups() for comparison in calibration.before.comparisons]
     kinds = {kind: np.concatenate([own[kind] for own in groups]) for kind in groups[0]}
     kinds = {kind: words for kind, words in kinds.items() if len(set(words)) > 1}
     # Where all resistances share one role, the cases' labels tell the materials apart.
@@ -136,7 +141,7 @@ def _breakdown(calibration: Any) -> dict[str, wb.Page]:
     for kind, words in kinds.items():
         heading = ["share of the weight", "mean beta before", "mean beta after"]
         page.table(
-            [kind, *heading, "least after", "greatest after", "material"],
+            [kind, *heading, "least after", "greatest after", "material, against before"],
             ([word, *_of_group(calibration, words == word)] for word in dict.fromkeys(words)),
         )
     return {f"By {' and by '.join(kinds)}": page} if kinds else {}
@@ -155,9 +160,11 @@ def _of_group(calibration: Any, cases: Array) -> list[str]:
     ]
 
 
-def _beta(beta: float, target: float, spec: str = "z.2f") -> str:
-    mark = "unanswered" if np.isnan(beta) else "short" * bool(beta < target - _ROUNDING)
-    return wb.marked(wb.number(beta, spec), mark)
+def _beta(beta: float, target: float, decimals: int = 2) -> str:
+    """It is marked only if it falls short of the target as the two are shown."""
+    short = round(beta, decimals) < round(target, decimals)
+    mark = "unanswered" if np.isnan(beta) else "short" * bool(short)
+    return wb.marked(wb.number(beta, f"z.{decimals}f"), mark)
 
 
 @np.errstate(all="ignore")
@@ -180,7 +187,7 @@ def _cases(calibration: Any) -> wb.Page:
             [
                 described(case),
                 f"{before.weights[case]:.2%}",
-                *(_beta(own[case], calibration.target, "z.3f") for own in (before.beta, beta)),
+                *(_beta(own[case], calibration.target, 3) for own in (before.beta, beta)),
                 wb.number(size[case] / before.size[case], ".1%"),
             ]
             for case in worst
@@ -188,23 +195,20 @@ def _cases(calibration: Any) -> wb.Page:
     )
 
 
-def _method(calibration: Any, names: Sequence[str]) -> Mapping[str, str]:
+def _method(calibration: Any, settings: Sequence[str]) -> Mapping[str, str]:
     """The final designs' own, which names the model wherever the models differ."""
     stage = calibration.after or calibration.before
-    methods = [comparison.write_up().method for comparison in stage._comparisons]
+    methods = [comparison.write_up().method for comparison in stage.comparisons]
     floor = "" if calibration.floor is None else f" No β may be below {calibration.floor:g}."
     found = {
         "Calibration": f"The factors minimise the weighted sum of the squares of β − "
         f"{calibration.target:.4g} over {len(stage.beta):,} cases.{floor}",
-        "Settings": "; ".join(calibration._settings),
+        "Settings": "; ".join(settings),
     }
     for topic in [topic for topic in methods[0] if topic != "Evaluations"]:  # of the last step only
         texts = [method[topic] for method in methods]
         found[topic] = texts[0] if len(set(texts)) == 1 else ""
-        for name, text in zip(names, texts, strict=True) if len(set(texts)) > 1 else ():
-            found[topic] += (
-                f"{name.partition(':')[0]}: " + text + (" " if text.endswith(".") else ". ")
-                if text
-                else ""
-            )
+        for place, text in enumerate(texts, 1) if len(set(texts)) > 1 else ():
+            if text:
+                found[topic] += f"Model {place}: " + text + (" " if text.endswith(".") else ". ")
     return found

@@ -86,12 +86,13 @@ def _cancelled_choice(one: BasicVariable, settings: Settings) -> Iterator[str]:
     chosen, usual = (_fractile(each, one.role) for each in (settings, settings.by_default))
     if chosen is None or usual is None or np.all(chosen == usual):
         return
-    p = chosen.flat[np.argmax(chosen != usual)]
+    case = np.argmax(chosen != usual)
+    both = [fractiles.flat[case] for fractiles in np.broadcast_arrays(chosen, usual)]
     if one.kind in ("variable", "accidental"):
-        takes = [f"the {1 / (1 - each):.0f}-year value" for each in (p, usual)]
+        takes = [f"the {1 / (1 - each):.0f}-year value" for each in both]
         advice = "Add `return_period`, the return period in years of the value that you state."
     else:
-        takes = [f"the {100 * each:.3g} % fractile" for each in (p, usual)]
+        takes = [f"the {100 * each:.3g} % fractile" for each in both]
         advice = "Leave it out, so that the code takes its own."
     yield (
         f"{one.name}'s stated characteristic value cancels what was chosen for "

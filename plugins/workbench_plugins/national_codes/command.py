@@ -27,4 +27,9 @@ def code(name: str, model: str | None, own: tuple[str, ...], **arguments: Any) -
     configured = wb.code_format(choice, registry)
     if not isinstance(configured, PartialFactorCode):
         raise wb.InputError(f"{name} is not a format file, so only its combinations can be listed.")
-    return listing(configured.settings, registry.used)
+    unused = (
+        "--set and --period change a model, and have no effect without one. Give the code's own "
+        "options and factors by --with."
+    )
+    changes_model = bool(arguments["settings"] or arguments["period"])
+    return listing(configured.settings, registry.used, [unused] * changes_model)

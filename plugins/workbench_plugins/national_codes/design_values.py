@@ -142,14 +142,14 @@ class BasicVariable:
         if value.ndim and np.ptp(value):
             shown, identity = f"({factor.text}) ", value.tobytes()
         else:
-            shown, identity = coefficient(value.flat[0]), f"{value.flat[0]:.14g}".encode()
+            shown, identity = coefficient(value.flat[0], 4), f"{value.flat[0]:.14g}".encode()
         text = f"{shown}{'reversed ' * reverse}{self.name}{' (lower value)' * lower}"
         return Factored(text, value * characteristic, (identity, lower, reverse))
 
 
-def coefficient(factor: float) -> str:
+def coefficient(factor: float, digits: int = 6) -> str:
     """A factor as it stands before an action's symbol, where a standard writes no 1."""
-    return "" if factor == 1 else f"{factor:.4g} "
+    return "" if factor == 1 else f"{factor:.{digits}g} "
 
 
 def _no_return_period(role: str, code: Format) -> wb.InputError:

@@ -67,8 +67,7 @@ class PartialFactorCode:
     def takes_arrays(self, option: str) -> bool:
         """Whether an option or a factor may be an array: not if it picks among rows."""
         code = self.settings.code
-        picks = option in self.choices or any(option in row.selectors for row in code.rows)
-        return not picks
+        return not (option in self.choices or any(option in row.selectors for row in code.rows))
 
     def check(
         self, variables: Mapping[str, wb.CodeVariable], wanted: Collection[str] = ()
@@ -82,7 +81,7 @@ class PartialFactorCode:
         actions = [variable for variable in basic if variable.kind != "resistance"]
         if len(actions) > MAX_ACTIONS:
             raise wb.InputError(
-                f"{len(actions)} actions; a code check takes {MAX_ACTIONS} at most."
+                f"the model has {len(actions)} actions; a code check takes {MAX_ACTIONS} at most."
             )
         materials = [variable for variable in basic if variable.kind == "resistance"]
         require_known_actions(self.settings, actions, materials)

@@ -17,7 +17,7 @@ from .roles import Roles
 NONE = "none"  # as a selector: where there is no role, or where no action leads
 TARGETS = ("target", "target_period", "target_50_years", "target_tolerance")
 # The numbers that the engine reads itself; combinations may name any others.
-ENGINE_NUMBERS = (
+_ENGINE_NUMBERS = (
     *("gamma_m", "alpha_r", "beta_r", "fractile", "return_period", "mean_up_to_cov"),
     *TARGETS,
 )
@@ -161,7 +161,7 @@ class Format:
     @functools.cached_property
     def numbers(self) -> dict[str, list[Row]]:
         """The rows of each number, also of those that the engine reads and the format lacks."""
-        names = (*(row.name for row in self.rows), *ENGINE_NUMBERS)
+        names = (*(row.name for row in self.rows), *_ENGINE_NUMBERS)
         numbers: dict[str, list[Row]] = {name: [] for name in names}
         for row in self.rows:
             numbers[row.name].append(row)

@@ -25,7 +25,7 @@ _STANDINGS = {
 }
 
 
-def listing(settings: Settings, plugins: Mapping[str, str]) -> wb.Outcome:
+def listing(settings: Settings, plugins: Mapping[str, str], warnings: Sequence[str]) -> wb.Outcome:
     """The combinations as the standard writes them, then every number with its source."""
     code = settings.code
     rows = [row for rows in settings.numbers.values() for row in _in_force(rows)]
@@ -62,7 +62,7 @@ def listing(settings: Settings, plugins: Mapping[str, str]) -> wb.Outcome:
     return wb.Study(
         list(map(_record, rows)),
         page,
-        code.warnings,
+        [*warnings, *code.warnings],
         plugins,
         summary=summary,
         write_up=functools.partial(_write_up, settings, combinations, rows),
@@ -73,7 +73,7 @@ def add_combinations(
     page: wb.Page, settings: Settings, rules: Sequence[CombinationRule], resistances: bool
 ) -> None:
     """For the report on a design. `rules` are those of its situation."""
-    code, numbers = settings.code, Numbers(attrs.evolve(settings, log=None))
+    code, numbers = settings.code, Numbers(settings.unlogged)
     equations = ([rule.name, _with_symbols(written(rule, numbers))] for rule in rules)
     page.lines([code.title]).table(["combination", "actions"], equations, text_columns=2)
     legend = [*_legend(code, rules), *(_resistance_side(code, False) if resistances else ())]

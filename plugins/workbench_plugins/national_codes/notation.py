@@ -8,6 +8,7 @@ import numpy as np
 
 import workbench as wb
 
+from .design_values import coefficient
 from .equation import Sum, Term
 from .format import NONE, CombinationRule, Format, Place
 from .numbers import Numbers
@@ -85,13 +86,13 @@ class _Writer:
         if factor is None:
             return ""
         if (whole := self._value(factor, roles)) is not None:
-            return _coefficient(whole)
+            return coefficient(whole)
         if any(sign in factor.text for sign in ("(", "+", "-", "/", "**", "<", ">", "=")):
             return f"({factor.text}) "
         parts = [wb.Expression(text.strip()) for text in factor.text.split("*")]
         values = [self._value(part, roles) for part in parts]
         names = [f"{p.text} " for p, value in zip(parts, values, strict=True) if value is None]
-        return _coefficient(float(np.prod([v for v in values if v is not None]))) + "".join(names)
+        return coefficient(float(np.prod([v for v in values if v is not None]))) + "".join(names)
 
     def _value(self, factor: wb.Expression, roles: Collection[str]) -> float | None:
         """None unless it is the same for all these roles, whichever action leads."""
@@ -111,11 +112,6 @@ class _Writer:
         except wb.InputError:
             return None
         return found.pop() if len(found) == 1 else None
-
-
-def _coefficient(factor: float) -> str:
-    """With every digit of a product such as 0.85 · 1.35. A standard writes no 1."""
-    return "" if factor == 1 else f"{factor:.6g} "
 
 
 def _roles_in(terms: Sum) -> list[str]:

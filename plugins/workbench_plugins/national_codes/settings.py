@@ -15,7 +15,7 @@ from workbench import Array, floats
 from .format import NONE, Format, Option, Place, Row
 from .uses import never_applies
 
-USER_LAYER = 1000
+_USER_LAYER = 1000
 # A zero here would mean nothing, or would take away the whole resistance.
 _POSITIVE = (
     *("gamma_m", "phi", "alpha_r", "beta_r"),
@@ -45,7 +45,7 @@ class UseLog:
 
     def of_override(self, key: str) -> list[Lookup]:
         """The uses of one of the user's numbers, named as "gamma_q" or "gamma_q.wind"."""
-        own = (lookup for lookup in self.lookups if lookup.row.layer == USER_LAYER)
+        own = (lookup for lookup in self.lookups if lookup.row.layer == _USER_LAYER)
         return [lookup for lookup in own if lookup.row.key == key]
 
     def first_value(self, name: str, role: str) -> float | None:
@@ -168,7 +168,7 @@ def _overrides(code: Format, name: str, spec: Any) -> Iterator[Row]:
             number = checked(name, _numeric(value))
         selectors = {} if role is None else {"role": (role.casefold(),)}
         stated = number if number.ndim else wb.Expression.of(number)
-        yield Row(name, stated, "user", "the model", selectors, USER_LAYER)
+        yield Row(name, stated, "user", "the model", selectors, _USER_LAYER)
 
 
 def _numeric(value: Any) -> Array:

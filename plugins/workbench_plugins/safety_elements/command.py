@@ -2,11 +2,12 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Collection, Iterator, Mapping
 from typing import Any
 
 import click
 import numpy as np
+from click.core import ParameterSource
 
 import workbench as wb
 from workbench import Array, floats
@@ -17,6 +18,7 @@ from .variables import Fractiles, Variable, read_variables
 from .write_up import MOST_CASES, TITLES, by_design_points, by_weighting
 
 _CLASS_STEP = 0.5
+_FRACTILES = ("resistance_fractile", "variable_fractile")
 Columns = dict[str, dict[str, Array]]
 
 
@@ -70,8 +72,9 @@ def elements(
         ]
     )
     if loaded is None:
+        unused = _unused(("period", "settings", *_FRACTILES), "without a model")
         return wb.Study(
-            [summary], page, write_up=lambda: by_weighting(weighting, fractiles, None, [])
+            [summary], page, unused, write_up=lambda: by_weighting(weighting, fractiles, None, [])
         )
     problem = loaded.lifetime(np.arange(loaded.cases.size)).problem
     for name in problem.conditional:
@@ -85,15 +88,27 @@ def elements(
         columns = {name: _elements(weighting, v, variables) for name, v in variables.items()}
     kinds = {name: variable.kind for name, variable in variables.items()}
     rows = _tabulated(page, loaded, columns, kinds)
+    unused = _unused(("period",), "without --design-points, since these factors are for one year")
     return wb.Study(
         rows,
         page,
-        [*loaded.warnings, *_left_aside(variables, problem)],
+        [*unused, *loaded.warnings, *_left_aside(variables, problem)],
         loaded.registry.used,
         summary=summary,
         model=loaded,
         write_up=lambda: by_weighting(weighting, fractiles, loaded, rows),
     )
+
+
+def _unused(names: Collection[str], where: str) -> list[str]:
+    """A warning for each of these options that was given."""
+    context = click.get_current_context()
+    return [
+        f"{option.opts[0]} has no effect {where}."
+        for option in context.command.params
+        if option.name in names
+        and context.get_parameter_source(option.name) is not ParameterSource.DEFAULT
+    ]
 
 
 def _left_aside(variables: Mapping[str, Variable], problem: wb.Problem) -> Iterator[str]:
@@ -166,10 +181,11 @@ def _from_design_points(model: wb.Model, beta: float | None, fractiles: Fractile
     )
     kinds = {name: variable.kind for name, variable in read_variables(model, fractiles).items()}
     rows = _tabulated(page, model, columns, kinds)
+    unused = _unused(("alpha_r", "alpha_s"), "with --design-points, which takes FORM's own alpha")
     return wb.Study(
         rows,
         page,
-        list(dict.fromkeys(text for _, design in designs for text in design.warnings)),
+        [*unused, *dict.fromkeys(text for _, design in designs for text in design.warnings)],
         {name: version for _, design in designs for name, version in design.plugins.items()},
         summary={"required": required},
         model=model,

@@ -55,7 +55,8 @@ def factors_from_design_points(
     """Design for `beta` with each load in time leading, and read the factors off the designs.
 
     The other loads act as single pulses. A load's gamma comes from the design that it leads. Its
-    psi, and every other variable's gamma, is the greatest that any of the designs calls for.
+    psi, and every other variable's gamma, is the greatest that any of the designs calls for. A
+    favourable action takes the least gamma.
 
     `beta` is by default the model's own target. `fractiles` serves the variables that state no
     characteristic value: by default that is the 5 % fractile of a resistance, the 99 % fractile of
@@ -80,8 +81,7 @@ def factors_from_design_points(
         if not design.design_point:
             raise wb.InputError(" ".join(design.warnings) or "this solver gives no design point.")
         solved = np.ravel(design.parameters[str(design.solved)])
-        answered = np.isfinite(solved)
-        if not answered.all():
+        if not np.isfinite(solved).all():
             raise wb.InputError(" ".join(design.warnings))
         variables = read_variables(model, fractiles, {str(design.solved): solved})
         characteristic = {name: variable.characteristic for name, variable in variables.items()}
@@ -94,10 +94,14 @@ def factors_from_design_points(
         for name in (name for name, v in variables.items() if v.power is not None):
             ratio = ratios[leader][name]  # a factor is the action's, as a code's is
             ratios[leader][name] = np.sign(ratio) * np.abs(ratio) ** variables[name].power
-    gamma = {
-        name: ratios[name][name] if name in loads else np.max([r[name] for r in ratios.values()], 0)
-        for name in first
-    }
+
+    def most_severe(name: str) -> Array:
+        each = [ratio[name] for ratio in ratios.values()]
+        helps = [np.ravel(design.alpha[name]) * first[name].side > 0 for design in designs.values()]
+        favourable = np.all(helps, axis=0) & (first[name].kind != "resistance")
+        return np.where(favourable, np.min(each, axis=0), np.max(each, axis=0))
+
+    gamma = {name: ratios[name][name] if name in loads else most_severe(name) for name in first}
     psi = {
         name: np.max([ratios[leader][name] for leader in loads if leader != name], 0) / gamma[name]
         for name in (loads if len(loads) > 1 else [])

@@ -11,7 +11,13 @@ import numpy as np
 import workbench as wb
 from workbench import Array, floats
 
-_RESISTANCES = ("resistance", "steel", "concrete", "reinforcement", "timber", "glulam")
+_ROLES = {  # those of the bundled codes
+    "resistance": "resistance steel concrete reinforcement timber glulam fastener",
+    "permanent": "permanent non-structural",
+    "variable": "imposed dwelling office assembly shop storage car-park roof snow wind temperature "
+    "accidental",
+}
+_KINDS = {role: kind for kind, roles in _ROLES.items() for role in roles.split()}
 _TAIL = 5.0  # in u
 
 
@@ -42,7 +48,10 @@ class Variable(NamedTuple):
 def read_variables(
     model: wb.Model, fractiles: Fractiles | None = None, fixed: Mapping[str, Array] | None = None
 ) -> dict[str, Variable]:
-    """Without a role or a process, a variable resists if g rises with it, and else is permanent."""
+    """A variable with no process and no known role is a resistance if g rises with it.
+
+    Otherwise it is a permanent action if it has no role, and a variable action if it has one.
+    """
     fractiles = fractiles or Fractiles()
     for key, p in fractiles._asdict().items():
         wb.require(0 < p < 1, f"{key} fractile", "must lie between 0 and 1, not at {}.", p)
@@ -93,9 +102,7 @@ def _slopes(problem: wb.Problem) -> Array:
 def _kind(role: str | None, slope: Array) -> str:
     if role is None:
         return "permanent" if np.any(slope < 0) else "resistance"
-    return (
-        "resistance" if role in _RESISTANCES else "permanent" if role == "permanent" else "variable"
-    )
+    return _KINDS.get(role, "resistance" if np.all(slope > 0) else "variable")
 
 
 @attrs.frozen(eq=False)

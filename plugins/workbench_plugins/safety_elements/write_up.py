@@ -85,7 +85,7 @@ def by_design_points(
     )
     first = next(iter(designs.values())).write_up()
     target = model.design.beta if beta is None else beta
-    lacking = " Some designs were not found, so factors are lacking."
+    lacking = " Some designs were not found, so some factors are missing."
     return wb.WriteUp(
         subject="Partial factors from design points",
         conclusion=f"For a reliability index of β = {target:g} with each load leading in turn, the "
