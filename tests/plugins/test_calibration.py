@@ -155,3 +155,9 @@ def test_a_factor_starts_from_that_of_the_roles_in_the_cases():
     assert calibrate(member("concrete"), "en1990", "gamma_m", 3.8).initial == {"gamma_m": 1.5}
     both = calibrate([member("steel"), member("concrete")], "en1990", "gamma_m", 3.8)
     assert warned(both, "steel 1, concrete 1.5", "free gamma_m.steel,gamma_m.concrete")
+
+
+def test_a_warning_names_its_model():
+    timeless = MODEL.with_variables(G=normal(1, "v", role="snow")).with_period(50)
+    found = calibrate([MODEL.with_period(50), timeless], "en1990", "gamma_g", 4)
+    assert warned(found, "Model 2: G has no `interval`")

@@ -7,6 +7,7 @@ from scipy.integrate import quad
 from scipy.stats import norm
 
 import workbench as wb
+from workbench_plugins.assessment.events import substituted
 from workbench_plugins.assessment.structure import _PERMANENT_ACTIONS, _VARIABLE_ACTIONS
 from workbench_plugins.assessment.verdict import assess
 from workbench_plugins.national_codes.bundled import bundled_formats
@@ -106,3 +107,11 @@ def test_years_that_are_sampled_too_briefly_share_one_warning():
     years = wb.year_by_year(model, existing=True, max_samples=600)
     (warning,) = [text for text in years.warnings if not text.startswith("As planned")]
     assert "may be off by more than its error bar" in warning
+
+
+def test_a_remedy_keeps_the_pieces_of_a_plugins_limit_state():
+    class Weaker:
+        names, cheap, pieces = ("R", "Q"), True, (wb.Expression("R - Q"),)
+
+    (piece,) = substituted(Weaker(), {"Q": wb.Expression("2 * Q")}).pieces
+    assert piece.evaluate({"R": 9.0, "Q": 2.0}) == 5

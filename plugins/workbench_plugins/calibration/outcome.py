@@ -34,6 +34,17 @@ class Stage:
         self.weights = floats(weights / weights.sum())
         """The cases' weights, of shape (cases,); they sum to 1."""
 
+    def warnings(self) -> list[str]:
+        """Each once. One that holds for only some of the models names them."""
+        models: dict[str, list[str]] = {}
+        for place, result in enumerate(self.results, 1):
+            for text in dict.fromkeys(result.warnings):
+                models.setdefault(text, []).append(str(place))
+        return [
+            text if len(some) == len(self.results) else f"Model {' and '.join(some)}: {text}"
+            for text, some in models.items()
+        ]
+
     def statistics(self, target: float, before: Stage) -> dict[str, float | None]:
         """Beta's weighted statistics, and the material as a share of that `before`."""
         mean = self.weights @ self.beta
@@ -84,10 +95,7 @@ class Calibration(wb.Outcome):
     @property
     def warnings(self) -> list[str]:
         """Those of the calibrated designs, and any more of the designs before."""
-        after, before = (
-            dict.fromkeys(text for result in stage.results for text in result.warnings)
-            for stage in (self.after or self.before, self.before)
-        )
+        after, before = (self.after or self.before).warnings(), self.before.warnings()
         return [*self._notes, *after, *(f"Before: {text}" for text in before if text not in after)]
 
     def models(self) -> list[wb.Model]:

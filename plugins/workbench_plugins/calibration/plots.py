@@ -74,7 +74,7 @@ def breakdown(designs: Designs, groups: Mapping[str, Array]) -> wb.Sheet:
 
 
 def _sheet(designs: Designs) -> wb.Sheet:
-    return wb.Sheet(designs.title + " († rests on unconfirmed numbers)" * designs.unconfirmed)
+    return wb.Sheet(designs.title + " (rests on unconfirmed numbers)" * designs.unconfirmed)
 
 
 def _draw_limits(plot: Axes, designs: Designs) -> None:

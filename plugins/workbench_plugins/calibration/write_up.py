@@ -31,7 +31,7 @@ def write_up(calibration: Any, settings: Sequence[str]) -> wb.WriteUp:
     for name, part in zip(names, parts, strict=True):
         inputs.lines([name], "title").blocks += part.inputs.blocks
         own = [b for b in next(iter(part.appendices.values())).blocks if b not in code.blocks]
-        heading = [f"{name}, where it differs from model 1"] if own and code.blocks else []
+        heading = [f"{name}, where it differs from the above"] if own and code.blocks else []
         code.lines(heading, "title").blocks += own
     return wb.WriteUp(
         title=calibration.models()[0].title * (len(parts) == 1),
