@@ -2,7 +2,7 @@
 
 import numpy as np
 import pytest
-from helpers import EXAMPLES, cli, cli_json, example, normal, uniform, warned
+from helpers import EXAMPLES, cli, cli_json, example, gumbel, normal, uniform, warned
 from scipy import stats
 
 import workbench as wb
@@ -141,3 +141,44 @@ def test_a_weakness_of_an_hour_is_seen_in_fifty_years(weakness, rule):
 def test_a_weakness_of_an_hour_meets_one_pulse():
     model = wb.Model("5 - 2*(7.3 < time < 7.3001) - X", {"X": normal(interval=1)}, period=50)
     assert wb.solve(model).beta == pytest.approx(PHI.ppf(PHI.cdf(3) * PHI.cdf(5) ** 49), abs=0.02)
+
+
+def test_years_warn_of_a_load_that_harms_when_it_is_low():
+    load = gumbel(1, 0.5, interval=1 / 12, maximum_over=1)
+    model = wb.Model("3 + W + U", {"U": normal(), "W": load}, period=2)
+    assert warned(wb.year_by_year(model), "W does harm when it is low")
+
+
+def test_years_give_no_pf_for_a_program_that_never_runs():
+    def broken(Q):
+        raise wb.UndefinedError("no licence")
+
+    model = wb.Model(wb.Function(broken, cheap=False), {"Q": normal(interval=1)}, period=2)
+    years = wb.year_by_year(model)
+    assert np.isnan(years.beta).all()
+    assert warned(years, "no licence")
+
+
+def test_years_spread_a_slow_function_over_the_executor():
+    class Counting:
+        workers, maps = 2, 0
+
+        def map(self, function, items):
+            self.maps += 1
+            return map(function, items)
+
+        def close(self):
+            pass
+
+    g, executor = wb.Function(lambda Q: 2 - Q, vectorized=True, cheap=False), Counting()
+    years = wb.year_by_year(wb.Model(g, {"Q": normal(interval=1)}), cov=0.1, executor=executor)
+    assert years.beta == pytest.approx([2], abs=0.15)
+    assert executor.maps
+
+
+def test_years_give_no_verdict_on_a_case_without_an_answer():
+    model = wb.Model("z - Q", {"Q": normal(interval=1)}, sweep={"z": [3, 60]}, period=2)
+    years = wb.year_by_year(model, beta=3.8, rule="simulation")
+    assert "falls below 3.8 in year 1" in str(years)
+    assert "stays above" not in str(years)
+    assert warned(years, "No failure", "(Case z = 60.)")

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 
 import numpy as np
 
@@ -14,8 +14,10 @@ _FAILURES_FOR_EACH_CASE = 100
 _NO_VALUE = "g could not be evaluated at any point, so there is no answer."
 
 
-def with_calls_reported(problem: Problem, solve: Callable[[], Solution]) -> Solution:
-    """The solution, with the reasons why calls failed and the functions' own doubts.
+def with_calls_reported(
+    problem: Problem, solve: Callable[[], Sequence[Solution]], count: int = 1
+) -> Sequence[Solution]:
+    """The `count` solutions, with the reasons why calls failed and the functions' own doubts.
 
     A slow function that never gives a value is broken, which says nothing about the structure. A
     sampler would take it for certain failure, after millions of calls.
@@ -24,17 +26,17 @@ def with_calls_reported(problem: Problem, solve: Callable[[], Solution]) -> Solu
     for function in slow:
         function._patience = _FAILURES_FOR_EACH_CASE * problem.size
     try:
-        solution = solve()
+        solutions = solve()
     except NeverDefinedError:
-        solution = Solution(np.full(problem.size, np.nan)).warn(True, _NO_VALUE)
+        solutions = [Solution(np.full(problem.size, np.nan)).warn(True, _NO_VALUE)] * count
     finally:
         for function in slow:
             function._patience = np.inf
     if any(function._reasons and not function._answered for function in slow):
-        solution = solution.withheld(~np.isnan(solution.beta), _NO_VALUE)
+        solutions = [each.withheld(~np.isnan(each.beta), _NO_VALUE) for each in solutions]
     for warning in call_warnings(problem.limit_state):
-        solution = solution.warn(True, warning)
-    return solution
+        solutions = [each.warn(True, warning) for each in solutions]
+    return solutions
 
 
 def call_warnings(limit_state: object) -> list[str]:

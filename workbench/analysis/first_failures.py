@@ -8,6 +8,7 @@ import attrs
 import numpy as np
 from scipy.special import ndtr, ndtri
 
+from workbench.analysis.method import time_functions
 from workbench.analysis.solve import Analysis
 from workbench.contract.lifetime import Lifetime
 from workbench.contract.solution import Solution
@@ -66,17 +67,22 @@ def indices(yearly: Sequence[Solution]) -> dict[str, Array]:
 
 
 def _of_cases(analysis: Analysis, cases: Array, ends: Array) -> list[Solution]:
-    model, rule = analysis.model, analysis.method.rule
+    model, method = analysis.model, analysis.method
     lifetime = model.lifetime(cases)
     with located(source=model.source), np.errstate(all="ignore"):
-        if hasattr(rule, "first_failures"):
-            yearly = list(rule.first_failures(lifetime, ends, analysis.registry))
+        if hasattr(method.rule, "first_failures"):
+            time_functions(lifetime.problem)
+            task = lifetime._as_task(np.arange(len(cases)), analysis._executor)
+            yearly = list(method.first_failures(task, ends))
             return _with_survival(analysis, lifetime, ends, yearly)
         yearly, before = [], np.zeros(len(cases))
         for end in ends:
             solution, _ = analysis.solve_lifetime(lifetime.until(end))
             if solution.cov is not None:
-                raise InputError("differences between sampled years are noise; use `simulation`.")
+                raise InputError(
+                    "this method samples each year anew, so the difference between two years "
+                    "would be mostly sampling error. Use the rule `simulation`."
+                )
             pf = np.maximum(ndtr(-solution.beta), before)
             yearly.append(attrs.evolve(solution, beta=-ndtri(pf - before)))
             before = pf

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from typing import Any, NamedTuple
 
 import attrs
@@ -87,8 +87,20 @@ class Method:
         # A worker has imported their classes anew.
         with_checked_answers(self.solver, "solver")
         with_checked_answers(self.rule, "rule")
-        solution = with_calls_reported(lifetime.problem, lambda: self._solution(lifetime))
+        (solution,) = with_calls_reported(lifetime.problem, lambda: [self._solution(lifetime)])
         return Solved(solution, lifetime.problem.calls, self.registry.used)
+
+    @np.errstate(all="ignore")
+    def first_failures(self, lifetime: Lifetime, ends: Array) -> Sequence[Solution]:
+        """For a rule that has this method: the first failure in each year up to `ends`."""
+        rule: Any = self.rule
+
+        def solve() -> list[Solution]:
+            with self.registry.in_use():
+                yearly = rule.first_failures(lifetime, ends, self.registry)
+            return _noting_guessed_tails(lifetime, list(yearly))
+
+        return with_calls_reported(lifetime.problem, solve, len(ends))
 
     def _solution(self, lifetime: Lifetime) -> Solution:
         g = lifetime.problem.limit_state
@@ -99,7 +111,7 @@ class Method:
                 solution = self._system(lifetime, g)
             else:
                 solution = self._under_rule(lifetime)
-        return _noting_order(lifetime.problem, _noting_guessed_tails(lifetime, solution))
+        return _noting_order(lifetime.problem, *_noting_guessed_tails(lifetime, [solution]))
 
     @np.errstate(all="ignore")
     def _system(self, lifetime: Lifetime, system: System) -> Solution:
@@ -157,20 +169,20 @@ def _noting_order(problem: Problem, solution: Solution) -> Solution:
     return solution
 
 
-def _noting_guessed_tails(lifetime: Lifetime, solution: Solution) -> Solution:
+def _noting_guessed_tails(lifetime: Lifetime, solutions: list[Solution]) -> list[Solution]:
     problem = lifetime.problem
     for name, process in lifetime.loads().items():
         if isinstance(process, Pulses) and process.from_maximum:
             u = np.zeros((problem.dimension, 2, 1))
             u[problem.names.index(name), :, 0] = -2, 2
             at_low, at_high = problem.g(u)
-            solution = solution.warn(
-                at_low < at_high,
+            message = (
                 f"{name} does harm when it is low, but `maximum_over` describes only its maxima. "
                 "Describe it by the distribution of a single pulse and its `interval`, or write "
-                "suction as a positive load with a minus sign in g.",
+                "suction as a positive load with a minus sign in g."
             )
-    return solution
+            solutions = [solution.warn(at_low < at_high, message) for solution in solutions]
+    return solutions
 
 
 @np.errstate(all="ignore")

@@ -183,7 +183,7 @@ class Years(Outcome):
     def crossed(self) -> list[dict[str, float | None]]:
         """For each case, the first year in which each index is below its target, or None.
 
-        The keys are those of `targets`.
+        The keys are those of `targets`. A case without an answer has None too; see `complete`.
         """
         columns, targets = self._columns(), self.targets.items()
         return [
@@ -195,7 +195,7 @@ class Years(Outcome):
     def next_inspection(self) -> list[float | None]:
         """For each case, the years until the first year begins in which a target is missed.
 
-        It is None where no target is missed within the period.
+        It is None where no target is missed within the period, or there is no answer.
         """
         return [years_left(self.years, crossed) for crossed in self.crossed]
 
@@ -211,15 +211,16 @@ class Years(Outcome):
 
     @property
     def warnings(self) -> list[str]:
-        """Each warning once, naming its first year unless it holds for all."""
-        years_of: dict[str, list[float]] = {}
+        """Each warning once, naming its first case and year unless it holds for all."""
+        years_of, cases_of = dict[str, list[float]](), dict[str, set[int]]()
         for end, year in zip(self.years, self._yearly, strict=True):
-            for message in year.cases_by_warning():
+            for message, cases in year.cases_by_warning().items():
                 years_of.setdefault(message, []).append(end)
+                cases_of.setdefault(message, set()).update(cases)
         return [
-            message
-            if len(ends) == len(self.years)
-            else f"{message} (Year {ends[0]:g}{f' and {len(ends) - 1} more' * (len(ends) > 1)}.)"
+            self.model.cases.placed(message, cases_of[message])
+            + f" (Year {ends[0]:g}{f' and {len(ends) - 1} more' * (len(ends) > 1)}.)"
+            * (len(ends) < len(self.years))
             for message, ends in years_of.items()
         ]
 

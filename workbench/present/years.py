@@ -36,9 +36,14 @@ def years_page(
                 cells[f"as planned:\n{name} beta"] = _with_errors(own, f"planned_{key}")
         page.lines([model.cases.describe(case)], "bold")
         page.table(list(cells), zip(*cells.values(), strict=True), text_columns=0)
-        if not np.isnan(own["beta"]).any():
+        if is_answered(own["beta"]):
             page.lines(_verdicts(ends, own, targets), "bold")
     return page.lines(["More cases follow in --csv."] * (columns["beta"].size > MOST_ROWS))
+
+
+def is_answered(beta: Array) -> Array:
+    """By case, whether the cumulative beta is known to the end. Finding no failure is no answer."""
+    return np.asarray(~np.isnan(beta).any(axis=0) & (beta[-1] < np.inf))
 
 
 def first_below(ends: Array, beta: Array, target: float) -> float | None:
@@ -67,7 +72,7 @@ def _verdicts(ends: Array, own: Mapping[str, Array], targets: Mapping[str, float
             latest = "not at all" if late is None else f"as late as year {late:g}"
             doubt = f" Within the sampling error it may fall below in year {early:g}, or {latest}."
         verdict = (
-            f"stays above {target:g}"
+            f"stays above {target:g}" + ", where it is known" * bool(np.isnan(own[key]).any())
             if year is None
             else f"falls below {target:g} in year {year:g}"
         )

@@ -16,7 +16,7 @@ from workbench.present.report.method import entry_in_words, options_in_words
 from workbench.present.report.verdict import beside, counted, with_error
 from workbench.present.rich_text import joined, marked
 from workbench.present.write_up import WriteUp
-from workbench.present.years import NAMES, first_below, years_left
+from workbench.present.years import NAMES, first_below, is_answered, years_left
 
 _FEW_YEARS = 20
 
@@ -130,7 +130,7 @@ def _add_summary(
 def _conclusion(
     model: Model, ends: Array, columns: Mapping[str, Array], targets: Mapping[str, float]
 ) -> Iterator[str]:
-    answered = ~np.isnan(columns["beta"]).any(axis=0) & (columns["beta"][-1] < np.inf)
+    answered = is_answered(columns["beta"])
     if not answered.any():
         yield "No reliability index was found for the whole period, so nothing is concluded."
         return
