@@ -3,7 +3,9 @@
 import dataclasses
 import types
 
+import numpy as np
 import pytest
+from helpers import normal, plugin, warned
 
 import workbench as wb
 from workbench.loading import discovery, registry
@@ -75,3 +77,55 @@ def test_an_installed_one_is_named_until_it_is_preferred(monkeypatch):
     assert "The distribution 'mixture' is that of the plugin 'mine'" in " ".join(warnings)
     preferring = wb.Registry(prefer={"mixture": "mine", "auto": "auto"})
     assert wb.solve(model(preferring), check=False).warnings == []
+
+
+class Shifted:
+    """Its options have the names of keywords that the analyses have gained since."""
+
+    def __init__(self, weights=0, explain=True, existing=False, threads=0):
+        self.shift = weights + 0.2 * (not explain) + 0.4 * existing + 0.8 * (threads == "all")
+
+    def solve(self, problem, registry):
+        return wb.Solution(np.full(problem.size, 2.0 + self.shift))
+
+
+def member():
+    variables = {"R": normal(1, 0.1, role="steel"), "G": normal(1, 0.1, role="permanent")}
+    plugins = wb.Registry([plugin("old", solvers=[wb.Entry("shifted", "", Shifted)])])
+    return wb.Model("z * R - G", variables, {"z": 2}, design={"parameter": "z"}, registry=plugins)
+
+
+@pytest.mark.parametrize(("option", "beta"), [({"weights": 0.1}, 2.1), ({"explain": False}, 2.2)])
+def test_a_solver_keeps_its_options_in_a_comparison(option, beta):
+    comparison = wb.compare(member(), ["en1990"], solver="shifted", **option)
+    assert comparison["en1990"].beta == pytest.approx(beta)
+    assert f"has an option `{next(iter(option))}` of its own" in " ".join(str(comparison).split())
+
+
+def test_a_solver_keeps_its_options_year_by_year():
+    years = wb.year_by_year(member(), solver="shifted", rule="turkstra", existing=True)
+    assert years.beta == pytest.approx([2.4])
+    assert warned(years, "has an option `existing` of its own")
+
+
+def test_a_solver_keeps_its_own_values_of_threads():
+    assert wb.solve(member(), "shifted", threads="all").beta == pytest.approx(2.8)
+    comparison = wb.compare(member(), ["nkb55"], solver="shifted", threads="all")
+    assert comparison.summary()[0]["beta_mean"] == pytest.approx(2.8)
+
+
+def test_a_format_that_cannot_tell_resistances_is_still_compared():
+    class Global:
+        def check(self, variables, wanted):
+            return wb.CodeCheck([wb.Combination("all", {"R": 0.5, "G": 1})], dict)
+
+    stated = normal(1, 0.1, role="steel", characteristic=0.9)
+    model = wb.Model(
+        "z * R - G",
+        {"R": stated, "G": normal(1, 0.1, role="permanent")},
+        {"z": 1},
+        design={"parameter": "z"},
+        registry=wb.Registry([plugin("old", code_formats=[wb.Entry("global", "", Global)])]),
+    )
+    row, _ = wb.compare(model, ["global", "en1990"]).summary()
+    assert row["beta_mean"] == pytest.approx(1 / np.hypot(0.2, 0.1))

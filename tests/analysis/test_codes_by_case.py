@@ -180,3 +180,21 @@ def test_a_fault_in_one_case_is_named(row, options, message):
     first = {"material": "steel", "risk": "II", "a": 1}
     with pytest.raises(wb.InputError, match=message):
         designed(members(load="snow", cases=[first, first | row]), {"name": "asce7-16", **options})
+
+
+def test_combinations_of_one_name_are_all_listed():
+    class Twice:
+        def check(self, variables, wanted):
+            return wb.CodeCheck([wb.Combination("ULS", {"G": g}) for g in (3, 1, 1)], dict)
+
+    registry = wb.Registry([plugin("twice", code_formats=[wb.Entry("twice", "", Twice)])])
+    model = wb.Model("2 - G", {"G": normal(1, 0.1, role="permanent")}, registry=registry)
+    rows = wb.code_combinations(model, "twice").rows()
+    assert [(row["margin"], row["governs"]) for row in rows] == [(-1, True), (1, False)]
+
+
+def test_an_undefined_margin_is_no_verdict():
+    model = wb.Model("sqrt(z) - G", {"G": normal(1, 0.1, role="permanent")}, sweep={"z": [4, -4]})
+    study = wb.code_combinations(model, "en1990")
+    assert not study.complete
+    assert warned(study, "margin is undefined", "(Case z = -4.)")

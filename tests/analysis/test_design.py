@@ -1,9 +1,13 @@
+from collections import Counter
+
 import attrs
 import numpy as np
 import pytest
 from helpers import example, lognormal, normal, warned
+from scipy import stats
 
 import workbench as wb
+from workbench.analysis.solve import Analysis
 from workbench.numerics.roots import find_roots
 from workbench_plugins.form.solver import Form
 
@@ -265,3 +269,51 @@ def test_the_found_value_is_searched_globally_only_once(monkeypatch):
     result = wb.design(lognormal_pair(1), 4)
     assert result.beta_generalised == pytest.approx(4, abs=0.02)
     assert searches.count("global") == 1
+
+
+@pytest.fixture
+def solved(monkeypatch):
+    """Each case and value of z, as often as a rule is asked for it."""
+    asked, solve = Counter(), Analysis.solve
+
+    def counted(analysis, cases, fixed):
+        asked.update(zip(cases.tolist(), fixed["z"].tolist(), strict=True))
+        return solve(analysis, cases, fixed)
+
+    def refused(analysis, lifetime):
+        raise AssertionError("the answer must reuse what the search has solved")
+
+    def answer(analysis, *arguments):
+        with monkeypatch.context() as patch:
+            patch.setattr(Analysis, "solve_lifetime", refused)
+            return whole_answer(analysis, *arguments)
+
+    whole_answer = Analysis.answer
+    monkeypatch.setattr(Analysis, "solve", counted)
+    monkeypatch.setattr(Analysis, "answer", answer)
+    return asked
+
+
+@pytest.mark.parametrize("method", [{"rule": "exact"}, {"solver": "monte-carlo", "samples": 4000}])
+def test_no_value_is_solved_twice(solved, method):
+    variables = {"A": normal(interval=1)}
+    keys = {"sweep": {"k": [1, 2, 30]}, "period": 2, "design": {"parameter": "z"}}
+    result = wb.design(wb.Model("z / k - A", variables, {"z": 1}, **keys), 1, **method)
+    exact = stats.norm.ppf(stats.norm.cdf(1) ** 0.5) * np.array([1, 2, 30])
+    assert result.parameters["z"] == pytest.approx(exact, rel=0.05)
+    assert set(solved.values()) == {1}
+
+
+def test_a_target_out_of_reach_of_the_true_pf_is_not_sought_again(solved):
+    loads = {"A": normal(interval=1), "B": normal(interval=2)}
+    keys = {"period": 2, "design": {"parameter": "z"}}
+    result = wb.design(wb.Model("3 * tanh(z) - A - B", loads, {"z": 1}, **keys), 4)
+    assert (result.rule, result.converged) == ("auto", False)
+    assert set(solved.values()) == {1}
+
+
+def test_a_confirmed_case_is_not_solved_again_beside_one_that_is_not(solved):
+    keys = {"sweep": {"most": [9, 2]}, "design": {"parameter": "z"}}
+    result = wb.design(wb.Model("min(z, most) - U", {"U": normal()}, {"z": 1}, **keys), 3)
+    assert result.parameters["z"] == pytest.approx([3, np.nan], nan_ok=True)
+    assert solved[0, result.parameters["z"][0]] == 2  # by a local search, and by a global one

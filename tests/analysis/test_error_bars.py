@@ -1,6 +1,7 @@
 import numpy as np
 import pytest
-from helpers import gumbel, lognormal, standard
+from helpers import gumbel, lognormal, normal, standard
+from reports import report_of
 from scipy import stats
 
 import workbench as wb
@@ -41,3 +42,28 @@ def test_years_keep_their_digits_as_failure_becomes_certain():
     assert last["beta_standard_error"] < 0.02
     assert last["beta"] == pytest.approx(stats.norm.ppf(survival), abs=0.04)
     assert "±" in str(years).splitlines()[-3]
+
+
+def members():
+    variables = {"R": normal(1, 0.1, role="steel"), "G": normal(1, "s", role="permanent")}
+    cases = [{"s": 0.2, "w": 3}, {"s": 0.4, "w": 1}]
+    keys = {"cases": cases, "design": {"parameter": "z", "weight": "w"}}
+    return wb.Model("z * R - G", variables, {"z": 2}, **keys)
+
+
+def test_a_comparison_shows_the_errors_of_sampled_betas():
+    comparison = wb.compare(members(), ["en1990"], solver="monte-carlo", samples=10_000)
+    result, (row,) = comparison["en1990"], comparison.summary()
+    errors = np.sqrt(result.pf * (1 - result.pf) / 10_000) / stats.norm.pdf(result.beta)
+    keys = ("beta_mean", "beta_least", "beta_greatest")
+    expected = [errors @ [0.75, 0.25], errors[1], errors[0]]
+    assert [row[f"{key}_standard_error"] for key in keys] == pytest.approx(expected)
+    shown = [wb.number(row[key], ".2f", error) for key, error in zip(keys, expected, strict=True)]
+    for text in (str(comparison), report_of(comparison).text):
+        assert all("±" in cell and cell in text for cell in shown)
+
+
+def test_a_comparison_by_form_shows_none():
+    comparison = wb.compare(members(), ["en1990"], check=False)
+    assert comparison.summary()[0]["beta_mean_standard_error"] is None
+    assert "±" not in str(comparison)

@@ -238,7 +238,7 @@ def test_a_mix_without_a_design_leaves_the_parts_unknown():
     assert comparison.complete
     assert parts["load_factors"] is None
     assert parts["total"] is not None
-    assert warned(comparison, "B: in 1 case(s) its difference has no parts")
+    assert warned(comparison, "B: in 1 case(s), its difference from A could not be split")
 
 
 def test_one_code_has_nothing_to_explain():

@@ -40,6 +40,9 @@ def test_years_spare_the_exact_rule_where_it_would_assume(monkeypatch):
     monkeypatch.setattr("workbench_plugins.convolution.rules.Exact.first_failures", pytest.fail)
     model = wb.Model("4 - A - B", {"A": normal(interval=1), "B": normal(interval=0.7)}, period=2)
     assert wb.year_by_year(model).rule == "simulation"
+    variables = {"R": normal(4), "A": normal(interval=1), "B": normal(interval=0.7)}
+    model = wb.Model("R - A - B", variables, period=2, existing={"observed": ["R > 3"]})
+    assert wb.year_by_year(model, existing=True).rule == "simulation"
 
 
 def test_years_by_simulation():

@@ -230,7 +230,7 @@ def test_concrete_alone_is_hardly_in_bending():
 def test_classes_that_come_to_the_same_design(code, idle):
     model = member("z * R - G - W", W={**W, "role": "snow", "characteristic": 1})
     compared = wb.compare(model, [{"name": code, "safety_class": c} for c in ("I", "IV")], **QUICK)
-    assert warned(compared, "though its class is another") == idle
+    assert warned(compared, "although its safety class differs") == idle
 
 
 def test_each_role_is_calibrated_only_in_the_failure_mode_that_it_met(tmp_path):

@@ -62,3 +62,12 @@ def test_a_design_for_a_beta_draws_the_solved_value():
     (plot,) = wb.design(model, 3).figures()[0].axes
     assert plot.get_ylabel() == "required b"
     assert plot.get_lines()[0].get_ydata() == pytest.approx([3, 6])
+
+
+def test_the_command_keeps_each_of_several_paths(tmp_path):
+    for name in "ab":
+        (tmp_path / f"{name}.toml").write_text('format = 2\nextends = "en1990"', encoding="utf-8")
+    codes = f"--codes={tmp_path / 'a.toml'},{tmp_path / 'b.toml'}"
+    cli("compare", EXAMPLES / "concrete-beam.toml", codes, "--report", tmp_path / "r.html")
+    command = Report((tmp_path / "r.html").read_text("utf-8")).fact("Command")
+    assert command.replace('"', "") == "workbench compare concrete-beam.toml --codes=a.toml,b.toml"

@@ -91,7 +91,7 @@ def test_a_partial_factor_says_what_it_is_read_against():
     result = wb.solve(edited("member", variables), sensitivities=True, check=False)
     against = [row["which is"] for row in report_of(result).table("partial factor")]
     assert against == ["its mean", "its characteristic value", "the mean of its annual extreme"]
-    assert "Read against a mean, for want of a characteristic value: R, Q." in str(result)
+    assert "so their partial factors refer to the mean: R, Q." in str(result)
 
 
 def roof(**keys):

@@ -54,17 +54,18 @@ class Breakdown(NamedTuple):
 
 def breakdown(designs: Sequence[CodeDesigns]) -> Breakdown:
     """What acts is read from the designs to the first code."""
-    size, start = sum(len(own.weights) for own in designs), 0
+    ends = np.cumsum([len(own.weights) for own in designs])
+    size = int(ends[-1])
     materials, loads = dict[str, Array](), dict[str, Array]()
-    for own in designs:
+    for own, end in zip(designs, ends, strict=True):
         code, first = next(iter(own.results)), np.arange(1)
         checker = own.checker(code)
         (member, *_) = checker.members(first, checker.model.values(first))
-        formats = [member.format, *([member.lender.format] if member.lender else [])]
+        if not member.knows_resistances:
+            continue
         for role, where in _acting_roles(own.results[code]).items():
-            kind = materials if any(each.resists(role) for each in formats) else loads
-            kind.setdefault(role, np.zeros(size, dtype=bool))[start : start + len(where)] = where
-        start += len(own.weights)
+            kind = materials if member.resists(role) else loads
+            kind.setdefault(role, np.zeros(size, dtype=bool))[end - len(where) : end] = where
     return Breakdown(Groups.of_roles(materials, size), Groups.of_roles(loads, size))
 
 

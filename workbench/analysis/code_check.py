@@ -25,7 +25,7 @@ from workbench.model.model import Model
 from workbench.numerics.arrays import Array, floats, take
 from workbench.support.errors import InputError, located, require_at_most
 
-MAX_GROUPS = 1000
+_MAX_GROUPS = 1000
 
 
 def chosen_codes(model: Model, codes: Any) -> tuple[CodeChoice, ...]:
@@ -135,7 +135,7 @@ class CodeChecker:
             distinct, places = np.unique(key, return_inverse=True)
             _, numbers = np.unique(numbers * len(distinct) + places, return_inverse=True)
         with located("design.codes", self.model.source):
-            require_at_most(MAX_GROUPS, numbers.max() + 1, "different sets of roles and options")
+            require_at_most(_MAX_GROUPS, numbers.max() + 1, "different sets of roles and options")
         return [np.flatnonzero(numbers == number) for number in range(numbers.max() + 1)]
 
     @np.errstate(all="ignore")

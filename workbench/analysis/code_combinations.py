@@ -8,16 +8,19 @@ from typing import Any
 import numpy as np
 
 from workbench.analysis.code_check import Checked, CodeChecker, chosen_codes
-from workbench.analysis.equation_doubts import equation_doubts
+from workbench.analysis.equation_doubts import check_warnings
 from workbench.analysis.outcome import Study
 from workbench.model.code_choice import CodeChoice
 from workbench.model.model import Model, checked_model
-from workbench.numerics.arrays import Array
 from workbench.present.page import Page, number
 from workbench.present.tables import MOST_ROWS
 from workbench.present.write_up import WriteUp
 
 _UNCONFIRMED = "Uses unconfirmed factors:"
+_UNDEFINED = (
+    "The margin is undefined (NaN) at the design values of some combination, so the check has no "
+    "verdict. Look for a root or a logarithm of a negative number in the design equation."
+)
 
 
 def code_combinations(model: Model, code: Any) -> Study:
@@ -54,14 +57,17 @@ def code_combinations(model: Model, code: Any) -> Study:
         others = [text for text in warnings if not text.startswith(_UNCONFIRMED)]
         return check_write_up(model, use, by_case, others)
 
-    return Study(rows, page, warnings, registry.used, model=model, write_up=write_up)
+    complete = not any(np.isnan(one.margins).any() for one in checked)
+    return Study(rows, page, warnings, registry.used, complete, model=model, write_up=write_up)
 
 
 def _rows(model: Model, checked: Checked) -> Iterator[tuple[int, dict[str, Any]]]:
     places, member, check, labels, margins = checked
     values = member.design_values(check)
     columns = {n: np.broadcast_to(values.get(n, np.nan), margins.shape) for n in model.variables}
-    for label, row in {label: row for row, label in enumerate(labels)}.items():
+    # Only a true repeat is left out. A code may give one name to combinations that differ.
+    distinct = {(label, margins[row].tobytes()): row for row, label in enumerate(labels)}
+    for (label, _), row in distinct.items():
         phi = np.broadcast_to(check.combinations[row].phi, places.shape)
         for place, case in enumerate(places):
             design = {name: column[row, place] for name, column in columns.items()}
@@ -71,11 +77,11 @@ def _rows(model: Model, checked: Checked) -> Iterator[tuple[int, dict[str, Any]]
 
 def _warnings(model: Model, choice: CodeChoice, checked: Sequence[Checked]) -> Iterator[str]:
     cases_of: dict[str, set[int]] = {}
-    for places, member, check, *_ in checked:
-        own: list[tuple[Array, str]] = [(np.asarray(True), text) for text in check.warnings]
-        for where, text in own + equation_doubts(member, check, choice):
+    for places, member, check, _, margins in checked:
+        undefined = np.isnan(margins).any(axis=0), _UNDEFINED
+        for where, text in [*check_warnings(member, check, choice), undefined]:
             cases_of.setdefault(text, set()).update(places[np.resize(where, len(places))])
-    yield from (model.cases.placed(text, cases) for text, cases in cases_of.items())
+    yield from (model.cases.placed(text, cases) for text, cases in cases_of.items() if cases)
     if unconfirmed := dict.fromkeys(text for one in checked for text in one.check.unconfirmed):
         yield f"{_UNCONFIRMED} {'; '.join(unconfirmed)}."
 
@@ -87,7 +93,9 @@ def _page(model: Model, code: str, by_case: Sequence[Sequence[Mapping[str, Any]]
     heading = ["combination", *model.variables, *["phi"] * has_phi, "margin", ""]
     for listed in by_case:
         if shown >= MOST_ROWS / 5:
-            return page.lines(["More cases follow in --csv; --set picks one."])
+            return page.lines(
+                ["Only the first cases are shown. --csv gives all, and --set picks one."]
+            )
         page.lines([listed[0]["case"]], "bold")
         page.table(heading, (_cells(row, has_phi) for row in listed))
         shown += len(listed)

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from typing import Any
 
 import attrs
@@ -15,6 +15,7 @@ from workbench.contract.methods import Rule, Solver
 from workbench.model.code_choice import CodeChoice
 from workbench.model.model import Model
 from workbench.numerics.arrays import Array, floats
+from workbench.present.targets import targets
 
 
 @attrs.frozen(eq=False)
@@ -50,15 +51,13 @@ class CodeDesigns:
         """The betas of those designs, of the shape (cases,)."""
         return floats(np.ravel(self.results[code].beta))
 
+    def errors(self, code: str) -> Array:
+        """The standard errors of those betas, of the shape (cases,); zero where not sampled."""
+        return self.results[code]._answers().standard_errors
+
     def targets(self, code: str) -> Array:
         """The code's target over each case's period, of the shape (cases,); NaN for none."""
-        result = self.results[code]
-        if (by_case := result._solution.details.get("target_beta")) is not None:
-            return floats(by_case)
-        periods = np.resize(result.model.periods(), len(self.weights))
-        distinct, places = np.unique(periods, return_inverse=True)
-        target = result.target
-        return floats([target.over(t) if target else np.nan for t in distinct.tolist()])[places]
+        return targets(self.results[code]._answers()).beta
 
     def relative(self, sizes: Array, cases: Array | slice = slice(None)) -> Array:
         """Sizes over those of the first code; NaN where either needs none of the parameter."""
@@ -83,10 +82,21 @@ class CodeDesigns:
         return list(sets.values())
 
     def noise(self) -> Array:
-        """About the greatest standard error of any code's beta, (cases,); zero if not sampled."""
-        errors = [
-            np.ravel(result.cov) / (1 + np.abs(self.betas(code)))
-            for code, result in self.results.items()
-            if result.cov is not None
-        ]
-        return floats(np.fmax.reduce([np.zeros(len(self.weights)), *errors]))
+        """The greatest standard error of any code's beta, (cases,); zero if not sampled."""
+        return floats(np.max([self.errors(code) for code in self.results], axis=0))
+
+
+def pooled(
+    designs: Sequence[CodeDesigns], of: Callable[[CodeDesigns, str], Array], code: str
+) -> Array:
+    """One code's values, such as `CodeDesigns.betas`, model after model."""
+    return np.concatenate([of(own, code) for own in designs])
+
+
+@np.errstate(invalid="ignore")
+def mean_of(
+    designs: Sequence[CodeDesigns], values: Array, cases: Array | slice = slice(None)
+) -> float:
+    """The weighted mean of values that go model after model, over all cases or some."""
+    weights = np.concatenate([own.weights for own in designs])[cases]
+    return float(weights / weights.sum() @ values[cases])

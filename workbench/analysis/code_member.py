@@ -57,17 +57,28 @@ class Member:
     limit_state: LimitState
     """The model's own, which a design check replaces."""
 
+    @property
+    def knows_resistances(self) -> bool:
+        """A plain design needs no method `resists`, so a plugin's format may lack it."""
+        return all(hasattr(each, "resists") for each in self._formats)
+
+    def resists(self, role: str) -> bool:
+        """Whether the role is one of a resistance to the code, or to the lender."""
+        return any(each.resists(role) for each in self._formats)
+
+    @property
+    def _formats(self) -> list[CodeFormat]:
+        return [self.format, *([self.lender.format] if self.lender else [])]
+
     @functools.cached_property
     def actions(self) -> list[str]:
         """The variables that have a role, and not that of a resistance."""
-        formats = [self.format, *([self.lender.format] if self.lender else [])]
-        if not all(hasattr(f, "resists") for f in formats):
+        if not self.knows_resistances:
             raise InputError(
                 "this analysis must tell resistances from actions, so the code's plugin must add "
                 "the method resists(role)."
             )
-        roles = {name: variable.role for name, variable in self.variables.items()}
-        return [name for name, role in roles.items() if not any(f.resists(role) for f in formats)]
+        return [name for name, v in self.variables.items() if not self.resists(v.role)]
 
     @np.errstate(all="ignore")
     def check(self) -> CodeCheck:

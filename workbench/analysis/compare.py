@@ -11,8 +11,9 @@ import numpy as np
 
 from workbench.analysis.code_designs import CodeDesigns
 from workbench.analysis.comparison import Comparison
-from workbench.analysis.design import design_to_code
+from workbench.analysis.design_to_code import design_to_code
 from workbench.analysis.explain import explained
+from workbench.analysis.keywords import gives_way, handed_on
 from workbench.analysis.lineup import held_resistances, line_up
 from workbench.analysis.result import Result
 from workbench.analysis.solve import Analysis
@@ -27,6 +28,7 @@ from workbench.support.progress import counted, progress_bar
 
 
 @takes_executor
+@gives_way("weights", "explain")
 def compare(
     model: Model | Sequence[Model],
     codes: str | Sequence[str | Mapping[str, Any]] | None = None,
@@ -48,7 +50,7 @@ def compare(
     With `resistance`, that one code's design resistances hold for all, to isolate the load rules.
     `explain` splits each code's difference from the first into parts that add up.
     """
-    models = _checked_models(model, period)
+    models, notes = _checked_models(model, period), handed_on(options)
     shares = _model_weights(weights, len(models))
     case_shares = [share * case_weights(each) for share, each in zip(shares, models, strict=True)]
     if not isinstance(explain, bool):
@@ -85,7 +87,7 @@ def compare(
         )
     reasons = {label: _reason(error, len(models)) for label, error in refusals.items()}
     explanation = explained(designs) if explain else None
-    return Comparison(designs, {**reasons, **lineup.set_aside}, explanation)
+    return Comparison(designs, {**reasons, **lineup.set_aside}, explanation, notes)
 
 
 def case_weights(model: Model) -> Array:
@@ -137,7 +139,7 @@ def _reason(error: InputError, models: int) -> str:
 
 
 def _common_fault(refusals: Sequence[InputError]) -> InputError:
-    """What no code accepts is a fault of the model, and lies where most of them stumble."""
+    """If no code accepts a model, the error is the one at the key that most of them refuse."""
     if not refusals:
         return InputError("no code is installed that could check the model.", "design.codes")
     ((key, _),) = Counter(error.key for error in refusals).most_common(1)

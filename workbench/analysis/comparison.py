@@ -3,20 +3,19 @@
 from __future__ import annotations
 
 import functools
-import operator
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from typing import TYPE_CHECKING, Any
 
 import attrs
 import numpy as np
 
+from workbench.analysis import code_summary
 from workbench.analysis.breakdown import Breakdown, breakdown
-from workbench.analysis.code_designs import CodeDesigns
+from workbench.analysis.code_designs import CodeDesigns, mean_of
 from workbench.analysis.doubt import Doubts, sized_doubts
 from workbench.analysis.explain import Explanation
 from workbench.analysis.outcome import Outcome, shortened
 from workbench.analysis.result import UNCONFIRMED, Result
-from workbench.analysis.unconfirmed import in_words, standings, unconfirmed_numbers
 from workbench.model.model import Model
 from workbench.numerics.arrays import Array
 from workbench.present.answers import Answers
@@ -27,6 +26,7 @@ from workbench.present.page import Page
 from workbench.present.rows import plain
 from workbench.present.write_up import WriteUp
 from workbench.support.field_help import fields_in_help
+from workbench.support.threads import thread_count, using_threads
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -54,12 +54,15 @@ class Comparison(Outcome, Mapping[str, Result]):
         designs: Sequence[CodeDesigns],
         set_aside: Mapping[str, str],
         explanation: Explanation | None,
+        notes: Sequence[str],
     ) -> None:
         first = designs[0]
         self.model, self.resistance = first.model, first.lender or None
         self.weights = np.concatenate([own.weights for own in designs])
         self.set_aside = dict(set_aside)
         self._designs, self._codes, self._explanation = designs, list(first.results), explanation
+        self._notes = [*notes, *(explanation.warnings if explanation else ())]
+        self._threads = thread_count()  # the caller's limit also holds for what is found later
         self._results = {
             self._key(code, own): own.results[code] for code in self._codes for own in designs
         }
@@ -81,7 +84,7 @@ class Comparison(Outcome, Mapping[str, Result]):
     def warnings(self) -> list[str]:
         """The codes that were set aside, then each result's warnings after its code's name."""
         own = [f"{code}: {text}" for code, result in self.items() for text in result.warnings]
-        return [*self._set_aside_lines(), *self._unexplained(), *own]
+        return [*self._set_aside_lines(), *self._notes, *own]
 
     @property
     def plugins(self) -> dict[str, str]:
@@ -111,7 +114,7 @@ class Comparison(Outcome, Mapping[str, Result]):
             for own in self._designs:
                 model = {"model": own.name} if len(self._designs) > 1 else {}
                 for size, columns in own.results[code]._blocks():
-                    explained = self._explained(code, operator.itemgetter(slice(done, done + size)))
+                    explained = self._explained(code, slice(done, done + size))
                     yield Block(size, model | columns | explained)
                     done += size
 
@@ -120,7 +123,14 @@ class Comparison(Outcome, Mapping[str, Result]):
 
         The first call also finds how far each unconfirmed number could move beta.
         """
-        return [plain(self._summarise(code)) for code in self._codes]
+        return [
+            plain(
+                code_summary.summary(self._designs, code, self._breakdown)
+                | {"doubts": [attrs.asdict(doubt) for doubt in self._doubts.ranked[code]]}
+                | self._explained(code)
+            )
+            for code in self._codes
+        ]
 
     def groups(self) -> dict[str, Array]:
         """Under "material" and "load", the roles that act in each case, as in "snow + wind".
@@ -158,7 +168,7 @@ class Comparison(Outcome, Mapping[str, Result]):
         """The "ranking", each model's "sweep", "map" or "cases", and any "explanation"."""
         from workbench.present.figures.catalogue import of_comparison
 
-        rows = [self._statistics(code) | self._explained(code, self._mean) for code in self._codes]
+        rows = [code_summary.statistics(self._designs, c) | self._explained(c) for c in self._codes]
         return of_comparison(list(map(self._answers, self._designs)), rows)
 
     def write_up(self) -> WriteUp:
@@ -175,7 +185,8 @@ class Comparison(Outcome, Mapping[str, Result]):
     @functools.cached_property
     def _doubts(self) -> Doubts:
         """On demand, since a calibration compares hundreds of times and reads none of it."""
-        return sized_doubts(self._designs, self._breakdown.by_material.of_case)
+        with using_threads(self._threads):
+            return sized_doubts(self._designs, self._breakdown.by_material.of_case)
 
     @functools.cached_property
     def _breakdown(self) -> Breakdown:
@@ -202,9 +213,6 @@ class Comparison(Outcome, Mapping[str, Result]):
     def _set_aside_lines(self) -> list[str]:
         return [f"{code} was set aside. {why}" for code, why in self.set_aside.items()]
 
-    def _unexplained(self) -> Sequence[str]:
-        return self._explanation.warnings if self._explanation else ()
-
     def _shown_warnings(self) -> list[str]:
         return shortened(self._distinct_warnings())
 
@@ -220,90 +228,16 @@ class Comparison(Outcome, Mapping[str, Result]):
             f"{'every code' if len(keys) == len(self) > 2 else separator.join(keys)}: {text}"
             for text, keys in keys_of.items()
         ]
-        return [*self._unexplained(), *own]
+        return [*self._notes, *own]
 
-    def _pooled(self, of: Callable[[CodeDesigns], Any]) -> Array:
-        return np.concatenate([np.ravel(of(own)) for own in self._designs])
-
-    @np.errstate(invalid="ignore")
-    def _mean(self, values: Array, cases: Array | slice = slice(None)) -> float:
-        weights = self.weights[cases]
-        return float(weights / weights.sum() @ values[cases])
-
-    def _describe(self, case: int) -> str:
-        for own in self._designs:
-            if case < len(own.weights):
-                break
-            case -= len(own.weights)
-        words = [own.name * (len(self._designs) > 1), own.model.cases.describe(case)]
-        return ", ".join(filter(None, words))
-
-    def _explained(self, code: str, reduced: Callable[[Array], Any]) -> dict[str, Any]:
+    def _explained(self, code: str, cases: slice | None = None) -> dict[str, Any]:
+        """The parts in some `cases`, or else their means."""
         if self._explanation is None:
             return {}
+
+        def reduced(part: Array) -> Array | float:
+            return part[cases] if cases else mean_of(self._designs, part)
+
         parts = self._explanation.parts[code]
         explanation = {key: {n: reduced(part) for n, part in parts[key].items()} for key in parts}
         return {"explanation": explanation}
-
-    def _statistics(self, code: str) -> dict[str, Any]:
-        results = [own.results[code] for own in self._designs]
-        beta = self._pooled(lambda own: own.betas(code))
-        worst = int(np.argmin(beta))  # NaN comes first, as it should
-        varies = any(
-            result.target != results[0].target or "target_beta" in result._solution.details
-            for result in results
-        )
-        target = None if varies else results[0].target
-        targets = self._pooled(lambda own: own.targets(code))
-        parameters = {result.solved for result in results}
-        return {
-            "code": code,
-            "cases": len(beta),
-            "unanswered": int(np.isnan(beta).sum()),
-            "beta_mean": self._mean(beta),
-            "beta_least": beta[worst],
-            "beta_greatest": beta.max(),
-            "beta_generalised_mean": self._mean(
-                self._pooled(lambda own: own.results[code].beta_generalised)
-            ),
-            "worst_case": self._describe(worst),
-            "parameter": parameters.pop() if len(parameters) == 1 else None,
-            "parameter_mean": self._mean(self._designs[0].sizes(code))
-            if len(results) == 1
-            else None,
-            "target": results[0].target_beta if target else None,
-            "target_annual": target.over(1) if target else None,
-            "target_source": (target.source or None) if target else None,
-            "target_varies": varies,
-            "target_least": np.fmin.reduce(targets),
-            "target_greatest": np.fmax.reduce(targets),
-            "unconfirmed": list(unconfirmed_numbers(self._designs, code).values()),
-        }
-
-    def _summarise(self, code: str) -> dict[str, Any]:
-        beta = self._pooled(lambda own: own.betas(code))
-        material = self._pooled(lambda own: own.relative(own.sizes(code)))
-        counts = standings(self._designs, code)
-
-        def of_group(cases: Array) -> dict[str, Any]:
-            return {
-                "cases": int(cases.sum()),
-                "share": self.weights[cases].sum() / self.weights.sum(),
-                "beta_mean": self._mean(beta, cases),
-                "beta_least": beta[cases].min(),
-                "beta_greatest": beta[cases].max(),
-                "material_ratio": self._mean(material, cases),
-            }
-
-        return {
-            **self._statistics(code),
-            "material_ratio": self._mean(material),
-            **{
-                key: {name: of_group(groups.of_case == p) for p, name in enumerate(groups.names)}
-                for key, groups in self._breakdown._asdict().items()
-            },
-            "standing": in_words(counts),
-            "standings": counts,
-            "doubts": [attrs.asdict(doubt) for doubt in self._doubts.ranked[code]],
-            **self._explained(code, self._mean),
-        }

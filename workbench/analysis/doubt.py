@@ -11,7 +11,7 @@ import attrs
 import numpy as np
 
 from workbench.analysis.beta_curve import betas_of
-from workbench.analysis.code_designs import CodeDesigns
+from workbench.analysis.code_designs import CodeDesigns, mean_of, pooled
 from workbench.analysis.code_numbers import Number
 from workbench.analysis.solve import CLASSICAL_RULE, DEFAULT_SOLVER, Analysis
 from workbench.analysis.unconfirmed import ERRORS, sizes_if_off, unconfirmed_numbers
@@ -65,7 +65,7 @@ def sized_doubts(designs: Sequence[CodeDesigns], strata: Array) -> Doubts:
     if any(numbers.values()):
         with progress_bar("Unconfirmed numbers"):
             shifts, weights = _shifts(designs, numbers, strata, notes)
-    means = {code: _mean_beta(designs, code) for code in codes}
+    means = {code: mean_of(designs, pooled(designs, CodeDesigns.betas, code)) for code in codes}
     moved = {key: shift @ weights for key, shift in shifts.items()}
     sharing: dict[Hashable, dict[str, Array]] = defaultdict(dict)
     for (code, number), shift in moved.items():
@@ -183,7 +183,7 @@ def _sample(designs: Sequence[CodeDesigns], strata: Array, count: int) -> tuple[
     weights = np.concatenate([own.weights for own in designs])
     if np.count_nonzero(weights) > count:
         # Equal steps of weight through cases that are in order give every kind its share.
-        beta = np.concatenate([own.betas(next(iter(own.results))) for own in designs])
+        beta = pooled(designs, CodeDesigns.betas, next(iter(designs[0].results)))
         order = np.lexsort((beta, strata))
         steps = (np.arange(count) + 0.5) / count * weights.sum()
         drawn = order[np.searchsorted(np.cumsum(weights[order]), steps)]
@@ -191,12 +191,6 @@ def _sample(designs: Sequence[CodeDesigns], strata: Array, count: int) -> tuple[
     ends = np.cumsum([len(own.weights) for own in designs])
     samples = [np.flatnonzero(part) for part in np.split(weights, ends[:-1])]
     return samples, weights[weights > 0] / weights.sum()
-
-
-@np.errstate(invalid="ignore")
-def _mean_beta(designs: Sequence[CodeDesigns], code: str) -> float:
-    total = sum(own.weights @ own.betas(code) for own in designs)
-    return float(total / sum(own.weights.sum() for own in designs))
 
 
 def _identity(own: CodeDesigns, code: str, number: Number) -> Hashable:

@@ -24,9 +24,15 @@ _SPEEDS = "wind"  # the role of the one action that is commonly given as a speed
 _SAME_POWER = 0.05
 
 
-def equation_doubts(member: Member, check: CodeCheck, code: CodeChoice) -> list[tuple[Array, str]]:
-    """Warnings, each with a mask of the member's cases. A system is read mode by mode."""
-    if not hasattr(member.format, "resists"):  # then nothing tells actions from resistances
+def check_warnings(member: Member, check: CodeCheck, code: CodeChoice) -> list[tuple[Array, str]]:
+    """The code's own warnings and those on the equation, each with a mask of the member's cases."""
+    own: list[tuple[Array, str]] = [(np.asarray(True), text) for text in check.warnings]
+    return own + _doubts(member, check, code)
+
+
+def _doubts(member: Member, check: CodeCheck, code: CodeChoice) -> list[tuple[Array, str]]:
+    """A system is read mode by mode."""
+    if not member.knows_resistances:
         return []
     design, found = member.design_values(check), dict[str, Array]()
     variable_actions = [name for name in member.actions if not design[name].all(axis=0).all()]

@@ -61,9 +61,9 @@ def explained(designs: Sequence[CodeDesigns]) -> Explanation:
         }
         if count := np.sum(np.isnan(beta + material).any(axis=0) & np.isfinite(beta[-1])):
             warnings.append(
-                f"{code}: in {count} case(s) its difference has no parts to show. The parts are "
-                f"found by mixing its rules with those of {codes[0]}, and one such mix has no "
-                "design, no beta, or a design parameter of the opposite sign."
+                f"{code}: in {count} case(s), its difference from {codes[0]} could not be split "
+                "into parts. The parts are found by mixing the rules of the two codes, and one "
+                "such mix has no design, no beta, or a design parameter of the opposite sign."
             )
         if any(own.choices[code].check != own.choices[codes[0]].check for own in designs):
             warnings.append(
@@ -73,7 +73,7 @@ def explained(designs: Sequence[CodeDesigns]) -> Explanation:
     return Explanation(parts, list(dict.fromkeys(warnings)))
 
 
-def shapley_values(values: Array) -> Array:
+def _shapley_values(values: Array) -> Array:
     """From (2**parts, cases) to (parts, cases). Bit i of a row's number says if it has part i."""
     count = len(values).bit_length() - 1
     found = np.zeros((count, values.shape[1]))
@@ -107,7 +107,7 @@ def _parts(own: CodeDesigns, cases: Array, has_own: bool, warnings: list[str]) -
         for row, end in ((0, first), (-1, code)):
             size[row], beta[row] = own.sizes(end)[cases], own.betas(end)[cases]
         found[code] = floats(
-            [[*shapley_values(v), v[-1] - v[0]] for v in (beta, own.relative(size, cases))]
+            [[*_shapley_values(v), v[-1] - v[0]] for v in (beta, own.relative(size, cases))]
         )
     return found
 

@@ -13,7 +13,7 @@ from workbench.model.code_choice import CodeChoice
 from workbench.model.model import Model
 from workbench.support.errors import InputError, located
 
-ALL = "all"
+_ALL = "all"
 _OWN_FILE = "file"  # the entry behind a path, which is no code by itself
 
 
@@ -33,8 +33,8 @@ def line_up(models: Sequence[Model], codes: Any) -> LineUp:
     """`all` among the codes stands for the models' own, and then every other installed one."""
     asked = [_asked(model, codes) for model in models]
     # A model that lists `all` names other codes only to give them their options.
-    needed = [own for own in asked if codes is not None or all(c.name != ALL for c in own)]
-    named = frozenset(code.label for own in needed for code in own if code.name != ALL)
+    needed = [own for own in asked if codes is not None or all(c.name != _ALL for c in own)]
+    named = frozenset(code.label for own in needed for code in own if code.name != _ALL)
     set_aside: dict[str, str] = {}
     listed = {code.name for own in (*asked, *map(model_codes, models)) for code in own}
     by_model = [
@@ -83,10 +83,10 @@ def _asked(model: Model, codes: Any) -> Sequence[CodeChoice]:
         if not asked:
             known = ", ".join(entry.name for _, entry in model.registry.entries("code"))
             raise InputError(
-                f"no codes to compare; name some of {known}, or `{ALL}`.", "design.codes"
+                f"no codes to compare; name some of {known}, or `{_ALL}`.", "design.codes"
             )
-        if any(code.name == ALL and code != CodeChoice(ALL, ALL, {}, {}) for code in asked):
-            message = f"`{ALL}` takes no options. List each code that needs one with its own."
+        if any(code.name == _ALL and code != CodeChoice(_ALL, _ALL, {}, {}) for code in asked):
+            message = f"`{_ALL}` takes no options. List each code that needs one with its own."
             raise InputError(message, "design.codes")
     return asked
 
@@ -95,16 +95,16 @@ def _expanded(
     model: Model, asked: Sequence[CodeChoice], listed: set[str], set_aside: dict[str, str]
 ) -> dict[str, CodeChoice]:
     """By label. A code that is named keeps its place, before or after the rest."""
-    named = {code.label: code for code in asked if code.name != ALL}
+    named = {code.label: code for code in asked if code.name != _ALL}
     if len(named) == len(asked):
         return named
-    own = [code for code in model_codes(model) if code.name != ALL and code.label not in named]
+    own = [code for code in model_codes(model) if code.name != _ALL and code.label not in named]
     taken = [*named.values(), *own]
     for names in _installed(model.registry.branch(), set_aside):
         if not any(code.name in names or code.label in names for code in taken):
             name = next((name for name in names if name in listed), names[0])
             own.append(CodeChoice(name, name, {}, {}))
-    return {code.label: code for one in asked for code in (own if one.name == ALL else [one])}
+    return {code.label: code for one in asked for code in (own if one.name == _ALL else [one])}
 
 
 def _installed(registry: Registry, set_aside: dict[str, str]) -> list[list[str]]:

@@ -166,7 +166,7 @@ def mixed(
     combinations = [
         Combination(own.label, {**like.values, **{n: v[row] for n, v in loads.items()}}, like.phi)
         for row, (own, like) in enumerate(
-            zip(combination.check.combinations, _likest(combination, resistance), strict=True)
+            zip(combination.check.combinations, _most_alike(combination, resistance), strict=True)
         )
     ]
     numbers = dict(resistance.check.numbers)
@@ -175,8 +175,8 @@ def mixed(
     return CodeCheck(combinations, resistance.check.characteristic, numbers)
 
 
-def _likest(own: Parts, other: Parts) -> Sequence[Combination]:
-    """For each combination the other code's likest, since its resistance may depend on what acts.
+def _most_alike(own: Parts, other: Parts) -> Sequence[Combination]:
+    """The other code's counterpart of each combination, as resistances may depend on what acts.
 
     It has the same actions acting, if one does, and then the nearest shares of them.
     """

@@ -91,7 +91,7 @@ class Result(Outcome):
 
     @property
     def beta_annual(self) -> Any:
-        """beta converted to one year as if the years were independent, which often flatters it."""
+        """beta converted to one year as if the years were independent, which is often too high."""
         return self._shaped(convert_beta(self._beta, self._period, 1.0))
 
     @property

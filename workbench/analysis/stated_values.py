@@ -35,7 +35,7 @@ class _Stated(NamedTuple):
 def noting_cancelled(
     results: Mapping[str, Result], choices: Mapping[str, CodeChoice], held: CodeChoice | None
 ) -> dict[str, Result]:
-    """One model's results by code, each with a warning where it was denied its own fractile.
+    """One model's results by code, with a warning where a stated value hides a difference.
 
     `choices` holds the codes by the same labels, and `held` is the one that lends its resistances.
     """
@@ -48,7 +48,7 @@ def noting_cancelled(
             key = "bias" if "bias" in result.model.variables[name].numbers else "characteristic"
             if message := next(_cancelled(name, key, label, own[name], others), None):
                 solution = solution.warn(True, message)
-        if not any("cancels" in text for text in solution.cases_by_warning()):
+        if solution is result._solution:  # else a stated value already explains equal designs
             for message in _idle_class(label, {c: results[c] for c in (*earlier, label)}, choices):
                 solution = solution.warn(True, message)
         noted[label], earlier[label] = attrs.evolve(result, solution=solution), own
@@ -72,8 +72,8 @@ def _idle_class(
         is_rival = is_rival and results[other].target != results[label].target
         if is_rival and same_design(sizes(label), sizes(other)).all():
             yield (
-                f"Its designs are those of {other}, though its class is another. The class may "
-                "affect none of these loads. Or it may change only a characteristic value that "
+                f"Its designs are those of {other}, although its safety class differs. The class "
+                "may affect none of these loads. Or it may change only a characteristic value that "
                 "the model states itself, or a resistance side that was replaced by another "
                 "code's."
             )
@@ -101,7 +101,7 @@ def _stated(model: Model, choice: CodeChoice, held: CodeChoice | None) -> dict[s
                 stated = found[name]
                 stated.value[places] = member.variables[name].characteristic
                 stated.level[places] = _own_level(member, name)
-                stated.resists[places] = name not in member.actions
+                stated.resists[places] = member.knows_resistances and name not in member.actions
 
     checker.each_group(cases, model.values(cases), note)
     return found
@@ -109,12 +109,13 @@ def _stated(model: Model, choice: CodeChoice, held: CodeChoice | None) -> dict[s
 
 @np.errstate(all="ignore")
 def _own_level(member: Member, name: str) -> Array:
-    """NaN for a constant, which is the same at every level."""
+    """NaN for a constant, which is the same at every level, or if the code gives no value."""
     variable = member.variables[name]
     free = attrs.evolve(variable, characteristic=None)
     try:
         check = attrs.evolve(member, variables={**member.variables, name: free}).check()
-        level = variable.side * variable.distribution.to_normal(check.characteristic()[name])
+        value = check.characteristic().get(name, floats(np.nan))
+        level = variable.side * variable.distribution.to_normal(value)
     except InputError:
         return floats(np.inf)
     return np.where(np.isfinite(level), level, np.nan)

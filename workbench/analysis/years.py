@@ -11,6 +11,7 @@ import numpy as np
 
 from workbench.analysis.first_failures import first_failures, indices
 from workbench.analysis.generalised import REFERENCES, TRUE_RULE
+from workbench.analysis.keywords import gives_way, handed_on
 from workbench.analysis.method import name_of
 from workbench.analysis.outcome import Outcome
 from workbench.analysis.solve import DEFAULT_SOLVER, Analysis
@@ -32,6 +33,7 @@ _Task = tuple[Model, Any, Any, Mapping[str, Any]]  # with its solver, its rule a
 
 
 @takes_executor
+@gives_way("existing")
 def year_by_year(
     model: Model,
     beta: float | None = None,
@@ -53,21 +55,31 @@ def year_by_year(
     With `existing`, the years are those from today, given all that the table `[existing]` knows.
     `design.beta` is then not used, since it is for a new structure.
     """
-    model = checked_model(model, period)
+    model, notes = checked_model(model, period), handed_on(options)
+    if options.get("sensitivities"):
+        notes.append("No sensitivities are found year by year. Ask `solve` or `run` for them.")
     periods = np.unique(model.periods())
     with located(source=model.source):
         if len(periods) > 1 or periods[0] > MAX_YEARS:
-            raise InputError(f"must be the same in all cases, and {MAX_YEARS} at most.", "period")
+            raise InputError(
+                f"must be the same in all cases, and {MAX_YEARS} years at most.", "period"
+            )
         aims = {"beta": model.design.beta if beta is None and not existing else beta}
         aims["beta_annual"] = annual_beta
         targets = {key: read_number(value) for key, value in aims.items() if value is not None}
     ends = np.append(np.arange(1, periods[0]), periods[0])
     if not existing:
         name, plugins, yearly = _followed(lambda rule: (model, solver, rule, options), rule, ends)
+        for note in notes:
+            yearly = [year.warn(True, note) for year in yearly]
         return Years(model, name, plugins, ends, targets, yearly, asked=(solver, options))
     if not hasattr(model.existing, "structure"):
         with located(source=model.source):
-            raise InputError("the model has no such table to apply.", "existing")
+            raise InputError(
+                "the model has no such table, so nothing is known of the structure as it stands. "
+                "Add one, or leave out --existing.",
+                "existing",
+            )
 
     def given(rule: str) -> _Task:
         task: _Task = model.existing.structure(model, solver, rule, options).task()
@@ -80,7 +92,7 @@ def year_by_year(
     _, more, planned = _followed(
         lambda rule: (structure.without, solver, rule, options), rule, ends
     )
-    doubts = list(structure.doubts())
+    doubts = [*notes, *structure.doubts()]
     yearly = [
         _with_doubts(year, before, doubts, structure.notes)
         for year, before in zip(yearly, planned, strict=True)

@@ -3,14 +3,14 @@
 from __future__ import annotations
 
 import functools
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from contextlib import closing, contextmanager
 from typing import Any, TypeVar, cast
 
 from workbench.contract.executor import Executor
 from workbench.loading.registry import Registry
 from workbench.support.errors import InputError
-from workbench.support.threads import using_threads
+from workbench.support.threads import is_thread_count, using_threads
 
 F = TypeVar("F", bound=Callable[..., Any])
 
@@ -43,6 +43,13 @@ def _started(registry: Registry, rest: dict[str, Any]) -> Iterator[dict[str, Any
             yield rest | {"executor": executor}
 
 
+def options_of_methods(registry: Registry, choices: Iterable[object]) -> set[str]:
+    """The options of those among `choices` that are the names of solvers or rules."""
+    names = [choice.strip().casefold() for choice in choices if isinstance(choice, str)]
+    known = [(kind, n) for kind in ("solver", "rule") for n in names if registry.provides(kind, n)]
+    return {option for entry in known for option in registry.branch().options_of(*entry)}
+
+
 def takes_executor(analysis: F) -> F:
     """Start the executor that the options name once, for the whole of an analysis."""
 
@@ -52,7 +59,12 @@ def takes_executor(analysis: F) -> F:
             return analysis(model, *arguments, **options)
         first = model[0] if isinstance(model, list | tuple) and model else model
         registry = getattr(first, "registry", None) or Registry()
+        own, methods = {}, (*arguments, options.get("solver"), options.get("rule"))
+        # A plugin's own `threads` may take values that are no count to the host.
+        foreign = "threads" in options and not is_thread_count(options["threads"])
+        if foreign and "threads" in options_of_methods(registry, methods):
+            own["threads"] = options.pop("threads")
         with running_executor(registry, options) as ready:
-            return analysis(model, *arguments, **ready)
+            return analysis(model, *arguments, **ready, **own)
 
     return cast(F, run)

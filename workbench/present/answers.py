@@ -6,6 +6,7 @@ from collections.abc import Callable, Iterator, Mapping
 from typing import Any
 
 import attrs
+import numpy as np
 
 from workbench.contract.codes import Target
 from workbench.model.model import Model
@@ -37,3 +38,9 @@ class Answers:
     aim: float | None  # the beta that was designed for
     unconfirmed: tuple[str, ...]
     settings: Mapping[str, Any]  # the options of the solver and the rule, with the seed
+
+    @property
+    def standard_errors(self) -> Array:
+        """Those of beta; zero where it was not sampled."""
+        errors = self.details.get("beta_standard_error", np.zeros(len(self.beta)))
+        return np.nan_to_num(errors, posinf=0)

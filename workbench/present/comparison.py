@@ -3,7 +3,8 @@
 from __future__ import annotations
 
 import itertools
-from collections.abc import Iterator, Mapping, Sequence
+import operator
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from typing import Any
 
 import attrs
@@ -19,11 +20,13 @@ from workbench.present.tables import (
     over_period,
     pf_methods,
 )
+from workbench.present.targets import is_target
 
 Row = Mapping[str, Any]
 _MATTERS = 0.05  # a smaller change of beta is only counted, unless it changes the order
 _MOST_DOUBTS = 3  # of one code; in a long table, of each code only the first
 _MANY_CODES = 8
+OF_FRACTILES = "For a fractile, it is the return period that is changed by a tenth."
 PARTS = {
     "characteristic": "characteristic\nvalues",
     "load_factors": "load\nfactors",
@@ -58,7 +61,7 @@ def comparison_page(compared: Compared) -> Page:
     _add_summary(page, compared)
     for key, title in (("by_material", "By material"), ("by_load", "By load")):
         _add_breakdown(page, summary, key, title)
-    _add_explanation(page, summary)
+    add_explanation(page, summary[1:], summary[0]["code"])
     _add_doubts(page, summary, compared.doubt_notes)
     if compared.set_aside:
         reasons = (
@@ -100,10 +103,10 @@ def _add_summary(page: Page, compared: Compared) -> None:
     if swept:
         columns["worst case"] = [row["worst_case"] for row in summary]
     text_columns = len(columns)
-    columns["beta\nmean" if swept else "beta"] = column(summary, "beta_mean", ".2f")
+    columns["beta\nmean" if swept else "beta"] = [beta_cell(row, "beta_mean") for row in summary]
     if swept:
-        columns["beta\nleast"] = column(summary, "beta_least", ".2f")
-        columns["beta\ngreatest"] = column(summary, "beta_greatest", ".2f")
+        columns["beta\nleast"] = [beta_cell(row, "beta_least") for row in summary]
+        columns["beta\ngreatest"] = [beta_cell(row, "beta_greatest") for row in summary]
     generalised = column(summary, "beta_generalised_mean", ".2f")
     if any(map(has_other_index, answers)) and set(generalised) != {MISSING}:
         columns[f"generalised\nbeta{' mean' * swept}"] = generalised
@@ -118,7 +121,20 @@ def _add_summary(page: Page, compared: Compared) -> None:
         f"Material is the required {summary[0]['parameter'] or 'design parameter'} over that of "
         f"{summary[0]['code']}{', case by case, in the weighted mean' * swept}."
     )
-    page.lines([material * several, *pf_methods(answers)])
+    page.lines([material * several, *pf_methods(answers), about_errors(summary)])
+
+
+def beta_cell(row: Row, key: str) -> str:
+    """One of the summary's betas, with its standard error if that reaches into two decimals."""
+    return number(row[key], "z.2f", row.get(f"{key}_standard_error"))
+
+
+def about_errors(summary: Sequence[Row]) -> str:
+    keys = ("beta_mean", "beta_least", "beta_greatest")
+    if not any("±" in beta_cell(row, key) for row in summary for key in keys):
+        return ""
+    of_mean = " That of a mean is the mean of its cases' errors." * (summary[0]["cases"] > 1)
+    return f"± gives one standard error of the sampling.{of_mean}"
 
 
 def _target(row: Row) -> str:
@@ -142,21 +158,23 @@ def _add_breakdown(page: Page, summary: Sequence[Row], key: str, title: str) -> 
         )
 
 
-def _add_explanation(page: Page, summary: Sequence[Row]) -> None:
-    rows = [row for row in summary[1:] if "explanation" in row]
-    if not rows:
-        return
-    for key, what, scale, spec in (
-        ("beta", "beta", 1, "+z.2f"),
-        ("material", "material, in per cent", 100, "+z.1f"),
-    ):
+def add_explanation(
+    page: Page,
+    rows: Sequence[Row],
+    reference: str,
+    name: Callable[[Row], str] = operator.itemgetter("code"),
+    beta: str = "beta",
+) -> None:
+    """The other codes' differences from the `reference`, if they were explained."""
+    kinds = (("beta", beta, 1, "+z.2f"), ("material", "material, in per cent", 100, "+z.1f"))
+    for key, what, scale, spec in kinds if rows and "explanation" in rows[0] else ():
         parts = [part for part in PARTS if part in rows[0]["explanation"][key]]
         values = ([row["explanation"][key][part] for part in (*parts, "total")] for row in rows)
-        page.lines([f"The difference from {summary[0]['code']} in {what}"], "bold")
+        page.lines([f"The difference from {reference} in {what}"], "bold")
         page.table(
             ["code", *(PARTS[part] for part in parts), "total"],
             [
-                [row["code"], *(number(value and scale * value, spec) for value in own)]
+                [name(row), *(number(value and scale * value, spec) for value in own)]
                 for row, own in zip(rows, values, strict=True)
             ],
         )
@@ -175,7 +193,7 @@ def _add_doubts(page: Page, summary: Sequence[Row], notes: Sequence[str]) -> Non
         return
     beta = f"{'mean ' * (summary[0]['cases'] > 1)}beta"
     lead = "Unconfirmed factors are working values, seen in no source."
-    page.lines([lead + f" A tenth's error moves {beta} by:" * bool(rows)], "bold")
+    page.lines([lead + f" An error of a tenth moves the {beta} by:" * bool(rows)], "bold")
     if rows:
         heading = ["code", "number", "a tenth\nless", "a tenth\nmore", "changes places\nwith"]
         width = len(heading) - (not any(row[-1] for row in rows))
@@ -186,7 +204,7 @@ def _add_doubts(page: Page, summary: Sequence[Row], notes: Sequence[str]) -> Non
     fractiles = any(row[1].startswith("fractile") for row in rows)
     page.lines(
         [
-            "For a fractile, the error is in its return period." * fractiles,
+            OF_FRACTILES * fractiles,
             about_order(summary),
             *notes,
         ]
@@ -206,20 +224,20 @@ def _doubt_cells(code: str, doubt: Row) -> list[str]:
 
 def _others(doubts: Sequence[Row]) -> Iterator[str]:
     """Those with a size are counted, and what could not be varied is named."""
-    factors = [doubt for doubt in doubts if not _is_target(doubt)]
+    factors = [doubt for doubt in doubts if not _is_only_target(doubt)]
     if counted := [doubt for doubt in factors if doubt["size"] is not None]:
         size, passes = counted[0]["size"], any(doubt["passes"] for doubt in counted)
-        moves = f"beta by {max(size, 0.01):.2f} at most" if size else "no beta"
+        moves = f"that move{'s' * (len(counted) == 1)} beta by {max(size, 0.01):.2f} at most"
         order = ", which can change the order" * passes
-        yield f"{len(counted)} that move{'s' * (len(counted) == 1)} {moves}{order}"
+        yield f"{len(counted)} {moves if size else 'with no effect on beta'}{order}"
     yield from (doubt["number"] for doubt in factors if doubt["size"] is None)
     if len(factors) < len(doubts):
         yield "its target"
 
 
-def _is_target(doubt: Row) -> bool:
+def _is_only_target(doubt: Row) -> bool:
     """A target that a design rests on counts as a factor."""
-    return doubt["number"].startswith("target") and not doubt["size"]
+    return is_target(doubt["number"]) and not doubt["size"]
 
 
 def about_order(summary: Sequence[Row]) -> str:

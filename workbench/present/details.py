@@ -86,7 +86,8 @@ def _add_sensitivities(page: Page, row: Row, model: Model) -> None:
         ],
     )
     if factors and (names := ", ".join(read_against_mean(model, bool(row.get("code"))))):
-        page.lines([f"Read against a mean, for want of a characteristic value: {names}."])
+        note = "These have no characteristic value, so their partial factors refer to the mean"
+        page.lines([f"{note}: {names}."])
     if by["parameters"]:
         page.table(
             ["parameter", "value", "dbeta/\ndparameter"],

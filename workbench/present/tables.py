@@ -35,6 +35,12 @@ def over_period(model: Model) -> str:
     return years(periods[0]) if len(periods) == 1 else "each case's period"
 
 
+def over_time(model: Model) -> str:
+    """Such as " over 50 years". A model without time and without a period has no such words."""
+    timeless = not (model.loads_in_time() or model.ages) and np.all(model.periods() == 1)
+    return "" if timeless else f" over {over_period(model)}"
+
+
 def opened(result: Answers, lead: str) -> Page:
     model = result.model
     in_time = model.loads_in_time() or not result.solver
@@ -55,9 +61,9 @@ def has_other_index(result: Answers) -> bool:
 
 def pf_methods(results: Iterable[Answers]) -> list[str]:
     """How the rule `auto` found pf in a sweep, and how exact it is at worst."""
-    details = [r.details for r in results if "pf_method" in r.details]
-    methods = dict.fromkeys(method for own in details for method in own["pf_method"] if method)
-    errors = [np.fmax.reduce(own.get("beta_standard_error", [0]), initial=0) for own in details]
+    chosen = [result for result in results if "pf_method" in result.details]
+    methods = dict.fromkeys(method for r in chosen for method in r.details["pf_method"] if method)
+    errors = [result.standard_errors.max() for result in chosen]
     error = max([1e-3, *errors])
     exactness = f"; the standard error of beta is {error:.3f} at most" * any(errors)
     return [f"pf is by {' or '.join(methods)}{exactness}."] * bool(methods)

@@ -38,7 +38,8 @@ def years_page(
         page.table(list(cells), zip(*cells.values(), strict=True), text_columns=0)
         if is_answered(own["beta"]):
             page.lines(_verdicts(ends, own, targets), "bold")
-    return page.lines(["More cases follow in --csv."] * (columns["beta"].size > MOST_ROWS))
+    more = "Only the first cases are shown; --csv gives all."
+    return page.lines([more] * (columns["beta"].size > MOST_ROWS))
 
 
 def is_answered(beta: Array) -> Array:
@@ -49,6 +50,15 @@ def is_answered(beta: Array) -> Array:
 def first_below(ends: Array, beta: Array, target: float) -> float | None:
     """The end of the first year in which one case's beta is below the target."""
     return next(iter(ends[beta < target].tolist()), None)
+
+
+def earliest_and_latest(
+    ends: Array, columns: Mapping[str, Array], key: str, target: float
+) -> list[float | None]:
+    """The first year in which any case is below the target, at two standard errors either way."""
+    margin = 2 * np.nan_to_num(columns.get(f"{key}_standard_error", 0))
+    shifted = ((columns[key] + sign * margin).reshape(len(ends), -1) for sign in (-1, 1))
+    return [first_below(ends, np.fmin.reduce(beta, axis=1), target) for beta in shifted]
 
 
 def years_left(ends: Array, crossed: Mapping[str, float | None]) -> float | None:
@@ -65,8 +75,7 @@ def _with_errors(own: Mapping[str, Array], key: str) -> list[str]:
 def _verdicts(ends: Array, own: Mapping[str, Array], targets: Mapping[str, float]) -> Iterator[str]:
     crossed = {key: first_below(ends, own[key], target) for key, target in targets.items()}
     for key, target in targets.items():
-        margin = 2 * np.nan_to_num(own.get(f"{key}_standard_error", 0))
-        early, late = (first_below(ends, own[key] + sign * margin, target) for sign in (-1, 1))
+        early, late = earliest_and_latest(ends, own, key, target)
         year, doubt = crossed[key], ""
         if early != late:
             latest = "not at all" if late is None else f"as late as year {late:g}"

@@ -110,8 +110,13 @@ def _is_worker() -> bool:
     )
 
 
+def is_thread_count(count: Any) -> bool:
+    """Whether it will do for the option `threads`."""
+    return isinstance(count, Integral) and not isinstance(count, bool) and 1 <= int(count) <= _MOST
+
+
 def _checked(count: Any, key: str) -> int:
-    if isinstance(count, bool) or not isinstance(count, Integral) or not 1 <= int(count) <= _MOST:
+    if not is_thread_count(count):
         message = f"must be a whole number from 1 to {_MOST}, not {shown(count)}."
         raise InputError(f"{message} 1 turns threads off.", key)
     return int(count)

@@ -146,6 +146,10 @@ class YearsGivenObserved(RuleGivenObserved):
             for year in map(_with_one_cov_warning, map(chance.divides, yearly))
         ]
 
+    def assumes(self, lifetime: wb.Lifetime) -> bool:
+        """Whether the rule says beforehand that it would need an assumption."""
+        return hasattr(self.rule, "assumes") and self.rule.assumes(self._together(lifetime)[0])
+
     def _within_budget(self, years: int) -> Any:
         """Just after an inspection failure is all but impossible, and no budget would suffice."""
         rule = self.rule

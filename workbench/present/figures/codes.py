@@ -9,7 +9,7 @@ import numpy as np
 from matplotlib.axes import Axes
 
 from workbench.numerics.arrays import floats
-from workbench.present.comparison import PARTS
+from workbench.present.comparison import PARTS, beta_cell
 from workbench.present.figures import shown
 from workbench.present.figures.sheet import Sheet
 from workbench.present.report.ranking import is_short, ranked
@@ -28,7 +28,7 @@ def ranking(title: str, label: str, summary: Sequence[Row]) -> Sheet:
             if row["beta_mean"] is not None:
                 _draw_code(sheet, plot, place, row)
         means = plot.secondary_yaxis("right")
-        numbers = ["" if row["beta_mean"] is None else f"{row['beta_mean']:.2f}" for row in rows]
+        numbers = ["" if row["beta_mean"] is None else beta_cell(row, "beta_mean") for row in rows]
         means.set_yticks(range(len(rows)), numbers)
         means.tick_params(length=0)
         means.spines["right"].set_visible(False)
@@ -52,7 +52,12 @@ def _draw_code(sheet: Sheet, plot: Axes, place: int, row: Row) -> None:
     dashes, face = ((0, (2, 1.2)), "white") if row["unconfirmed"] else ("-", colour)
     (span,) = plot.plot(ends, [place] * 2, color=colour, linewidth=2, linestyle=dashes)
     (point,) = plot.plot(mean, place, marker, color=colour, mfc=face, markersize=7, mew=1.3)
-    hover = f"{code}: β = {mean:.2f}"
+    if _is_sampled(row):
+        error = row["beta_mean_standard_error"]
+        band = plot.fill_betweenx([place - 0.22, place + 0.22], mean - error, mean + error)
+        band.set(color="0.75", linewidth=0, label="± one standard error")
+        sheet.tag(band, code)
+    hover = f"{code}: β = {beta_cell(row, 'beta_mean')}"
     if row["cases"] > 1:
         hover += f" in the mean, and {ends[0]:.2f} at the least ({row['worst_case']})"
     sheet.tag(span, code)
@@ -63,6 +68,10 @@ def _draw_code(sheet: Sheet, plot: Axes, place: int, row: Row) -> None:
             label, shade = f"target inherited from {source}", "0.5"
         (aim,) = plot.plot(row["target"], place, "|", c=shade, ms=11, mew=1.8, label=label)
         sheet.tag(aim, code, [f"{code}: {row['target']:.2f}, {label}"])
+
+
+def _is_sampled(row: Row) -> bool:
+    return "±" in beta_cell(row, "beta_mean")
 
 
 def _add_key(sheet: Sheet, plot: Axes, rows: Sequence[Row]) -> None:

@@ -20,7 +20,7 @@ _REACH = 3.1  # of the curves, in standard normal space
 _BINS = 240
 
 
-class Outline(NamedTuple):
+class _Outline(NamedTuple):
     """A law as a density at the middles of bins, and the single values that have a probability."""
 
     x: Array
@@ -30,7 +30,7 @@ class Outline(NamedTuple):
 
 
 @np.errstate(all="ignore")
-def outline(law: Distribution, low: float, high: float) -> Outline:
+def _outline(law: Distribution, low: float, high: float) -> _Outline:
     """From F alone, so that it holds for any law, with steps and gaps too."""
 
     def cdf(x: Array) -> Array:
@@ -42,7 +42,7 @@ def outline(law: Distribution, low: float, high: float) -> Outline:
     edges = np.linspace(low, high, _BINS + 1)
     smooth = cdf(edges) - masses @ (atoms[:, None] <= edges)
     density = np.maximum(np.diff(smooth), 0) / np.diff(edges)
-    return Outline((edges[1:] + edges[:-1]) / 2, density, atoms, masses)
+    return _Outline((edges[1:] + edges[:-1]) / 2, density, atoms, masses)
 
 
 def design_values(result: Answers, case: int) -> dict[str, float]:
@@ -51,7 +51,7 @@ def design_values(result: Answers, case: int) -> dict[str, float]:
 
 
 @np.errstate(all="ignore")
-def laws_of(result: Answers, case: int) -> dict[str, list[Distribution]]:
+def _laws_of(result: Answers, case: int) -> dict[str, list[Distribution]]:
     """Each law; for a load in time, that of one pulse or event and then that of its extreme.
 
     A conditional variable is given its parents' design values, or their medians without any.
@@ -77,7 +77,7 @@ def laws_of(result: Answers, case: int) -> dict[str, list[Distribution]]:
 
 
 def densities(result: Answers, case: int) -> Sheet:
-    model, laws, design = result.model, laws_of(result, case), design_values(result, case)
+    model, laws, design = result.model, _laws_of(result, case), design_values(result, case)
     names = [n for n in {**shares_of(result, case), **laws} if n in laws][:MOST_PANELS]
     in_time = model.loads_in_time()
     with Sheet(heading(result, case)) as sheet:
@@ -115,7 +115,7 @@ def _draw(sheet: Sheet, plot: Axes, laws: list[Distribution], design: float | No
     if len(laws) > 1:
         styles = [(sheet.GREY, "--", "one pulse or event"), *styles]
     for law, (colour, dashes, label) in zip(laws, styles, strict=True):
-        x, density, atoms, masses = outline(law, low, high)
+        x, density, atoms, masses = _outline(law, low, high)
         discrete = masses.sum() > 0.995 and density.sum() * (x[1] - x[0]) < 0.002
         if not discrete and density.max() > 0:
             height = density / density.max()

@@ -14,7 +14,7 @@ from workbench.present.figures import shown
 from workbench.present.figures.lettering import fitted
 from workbench.present.figures.sheet import Sheet
 from workbench.present.figures.shown import Results
-from workbench.present.report.verdict import falls_short, targets
+from workbench.present.targets import falls_short, targets
 
 
 def maps(model: Model, results: Results) -> Sheet:

@@ -11,7 +11,7 @@ from workbench.present.answers import Answers
 from workbench.present.figures import shown
 from workbench.present.figures.sheet import Sheet
 from workbench.present.figures.shown import Results
-from workbench.present.report.verdict import as_target, falls_short, targets
+from workbench.present.targets import above_target, as_target, falls_short, least_first, targets
 
 _MOST_ROWS = 30
 _WORST = 18  # of more cases than that, so many are named
@@ -22,7 +22,7 @@ _NOTABLE = 0.05  # a difference from the generalised index that is drawn
 def members(model: Model, results: Results) -> Sheet:
     """A row for each case. Of many, only the worst have one, beside a panel with all of them."""
     margins = np.array([_margin(result) for result in results.values()])
-    order, many = _worst_first(margins.min(axis=0)), model.cases.size > _MOST_ROWS
+    order, many = least_first(margins.min(axis=0)), model.cases.size > _MOST_ROWS
     lacking = np.isnan(margins).any(axis=0)
     first = order[(np.cumsum(lacking[order]) <= _UNANSWERED) | ~lacking[order]][:_WORST]
     rows, label = first if many else order, shown.quantity(next(iter(results.values())))
@@ -35,7 +35,7 @@ def members(model: Model, results: Results) -> Sheet:
             series = index if len(results) > 1 else None
             _draw(sheet, named, code, result, rows, series, upright=False)
             for plot in whole:
-                _draw(sheet, plot, code, result, _worst_first(margins[index]), series, upright=True)
+                _draw(sheet, plot, code, result, least_first(margins[index]), series, upright=True)
         which = (
             "greatest" if shown.is_sized_for_beta(next(iter(results.values()))) else "least safe"
         )
@@ -49,14 +49,7 @@ def members(model: Model, results: Results) -> Sheet:
 
 def _margin(result: Answers) -> Array:
     """The less, the worse. In a design for a beta, that is the greatest size."""
-    if shown.is_sized_for_beta(result):
-        return -shown.plotted(result)
-    target = targets(result).beta
-    return np.asarray(result.beta - (0 if np.isnan(target).any() else target))
-
-
-def _worst_first(margin: Array) -> Array:
-    return np.lexsort((margin, ~np.isnan(margin)))
+    return -shown.plotted(result) if shown.is_sized_for_beta(result) else above_target(result)
 
 
 def _target(result: Answers) -> Array:

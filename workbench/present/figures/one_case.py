@@ -10,7 +10,7 @@ from workbench.numerics.arrays import Array, floats
 from workbench.present.answers import Answers
 from workbench.present.figures import shown
 from workbench.present.figures.sheet import Sheet
-from workbench.present.report.verdict import as_target, targets
+from workbench.present.targets import as_target, targets
 
 _MOST_BARS = 20
 _STANDARD_ERRORS = 1.96

@@ -11,7 +11,7 @@ from workbench.model.cases import Axis, Cases
 from workbench.model.model import Model
 from workbench.numerics.arrays import Array
 from workbench.present.answers import Answers
-from workbench.present.tables import over_period
+from workbench.present.tables import over_time
 
 Results = Mapping[str, Answers]  # by code; an analysis without a code goes by ""
 MOST_HOVERS = 2000  # of one figure
@@ -38,8 +38,7 @@ def quantity(result: Answers) -> str:
 
 
 def beta_label(model: Model) -> str:
-    timeless = not (model.loads_in_time() or model.ages) and np.all(model.periods() == 1)
-    return "reliability index β" if timeless else f"β over {over_period(model)}"
+    return f"β{over}" if (over := over_time(model)) else "reliability index β"
 
 
 def named(code: str, unconfirmed: object) -> str:

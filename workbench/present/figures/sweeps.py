@@ -15,7 +15,7 @@ from workbench.present.answers import Answers
 from workbench.present.figures import shown
 from workbench.present.figures.sheet import Sheet
 from workbench.present.figures.shown import Results
-from workbench.present.report.verdict import as_target, targets
+from workbench.present.targets import as_target, targets
 
 MOST_LINES = 6
 MOST_PANELS = 12

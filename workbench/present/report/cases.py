@@ -12,9 +12,10 @@ from workbench.numerics.arrays import Array
 from workbench.present.answers import Answers
 from workbench.present.page import MISSING, Page, number
 from workbench.present.report.inputs import MOST_ROWS, column_title
-from workbench.present.report.verdict import decimals, falls_short, standard_errors, targets
+from workbench.present.report.verdict import decimals
 from workbench.present.rich_text import RichText, marked
 from workbench.present.tables import has_other_index
+from workbench.present.targets import above_target, falls_short, least_first, targets
 
 Columns = list[tuple[str, list[str]]]  # not a dict, since a user's column may have any name
 _MOST_INPUTS = 5
@@ -71,9 +72,7 @@ def worst_first(result: Answers) -> Array:
 
 
 def least_safe(result: Answers) -> Array:
-    target = targets(result).beta
-    excess = result.beta - (0 if np.isnan(target).any() else target)
-    return np.lexsort((excess, ~np.isnan(excess)))
+    return least_first(above_target(result))
 
 
 def add_cases(page: Page, result: Answers, cases: Array) -> None:
@@ -91,12 +90,13 @@ def add_cases(page: Page, result: Answers, cases: Array) -> None:
         numbers.append(("target", _cells(target, ".2f")))
     # A design for a beta meets it only to within the noise of its search.
     numbers.append(("beta", beta_cells(beta, target if result.aim is None else np.nan * target)))
-    if (errors := standard_errors(result)[cases]).max() >= 0.005:
+    if (errors := result.standard_errors[cases]).max() >= 0.005:
         numbers.append(("standard\nerror", _cells(np.where(errors, errors, np.nan), ".3f")))
     if has_other_index(result):
         true = result.beta_generalised[cases]
         cells = beta_cells(true, target - 0.005 * (result.aim is not None), 2)
-        numbers.append(("generalised\nbeta", [MISSING if c == MISSING else c for c in cells]))
+        unmarked = [MISSING if cell == MISSING else cell for cell in cells]  # beta is the answer
+        numbers.append(("generalised\nbeta", unmarked))
     numbers.append(("pf", _cells(ndtr(-beta), ".2e")))
     add_columns(page, words, numbers)
 

@@ -13,6 +13,7 @@ from workbench.present.report.codes import CodeUse, codes_page
 from workbench.present.report.inputs import MOST_ROWS, column_title
 from workbench.present.report.verdict import counted
 from workbench.present.rich_text import joined, marked
+from workbench.present.targets import is_target
 from workbench.present.typeset import figure, typeset
 from workbench.present.write_up import WriteUp
 
@@ -86,8 +87,7 @@ def _conclusion(use: CodeUse, governing: Sequence[Row]) -> str:
         verdict += f" in {failing or len(known):,} of the {len(governing):,} cases"
     where = f" ({worst['case']})" * (len(governing) > 1)
     doubted = sum(
-        factor.standing == "unconfirmed" and not factor.stated.startswith("target")
-        for factor in use.factors
+        factor.standing == "unconfirmed" and not is_target(factor.stated) for factor in use.factors
     )
     undefined = len(governing) - len(known)
     return joined(

@@ -10,16 +10,25 @@ import numpy as np
 
 from workbench.model.model import Model
 from workbench.present.answers import Answers
-from workbench.present.comparison import PARTS, Compared, about_order, add_asked_details, in_brief
+from workbench.present.comparison import (
+    OF_FRACTILES,
+    Compared,
+    about_errors,
+    about_order,
+    add_asked_details,
+    add_explanation,
+    beta_cell,
+    in_brief,
+)
 from workbench.present.page import MISSING, Page, number
 from workbench.present.report.cases import Columns, add_columns, beta_cells, naming_columns
 from workbench.present.report.codes import CodeUse, codes_page, factor_name
 from workbench.present.report.inputs import column_title, inputs_of_all
 from workbench.present.report.method import method
 from workbench.present.report.ranking import conclusion, is_short, ranked
-from workbench.present.report.verdict import targets
 from workbench.present.rich_text import RichText, marked
 from workbench.present.tables import has_other_index
+from workbench.present.targets import is_target, least_first, targets
 from workbench.present.typeset import typeset
 from workbench.present.write_up import WriteUp
 
@@ -69,7 +78,7 @@ def _name(row: Row) -> str:
 def _ranking(compared: Compared, rows: Sequence[Row]) -> Page:
     def betas(key: str) -> list[str]:
         marks = ("unanswered" if r["unanswered"] else "short" * is_short(r, key) for r in rows)
-        return [marked(number(r[key], "z.2f"), m) for r, m in zip(rows, marks, strict=True)]
+        return [marked(beta_cell(r, key), m) for r, m in zip(rows, marks, strict=True)]
 
     page, first, swept = Page(), compared.summary[0], rows[0]["cases"] > 1
     numbers: Columns = [("mean beta" if swept else "beta", betas("beta_mean"))]
@@ -99,6 +108,7 @@ def _ranking(compared: Compared, rows: Sequence[Row]) -> Page:
         else "",
         f"Every code has the design resistances of {compared.resistance}."
         * bool(compared.resistance),
+        about_errors(rows),
         *_about_targets(compared, rows),
     ]
     page.lines(notes, "dim")
@@ -115,7 +125,7 @@ def _ranking(compared: Compared, rows: Sequence[Row]) -> Page:
 def _target(row: Row) -> str:
     if row["target"] is None:
         return "by case" if row["target_varies"] or row["target_annual"] else MISSING
-    doubted = any(text.startswith("target") for text in row["unconfirmed"])
+    doubted = any(is_target(text) for text in row["unconfirmed"])
     return marked(f"{row['target']:.2f}", "unconfirmed" * doubted)
 
 
@@ -127,11 +137,11 @@ def _about_targets(compared: Compared, rows: Sequence[Row]) -> list[str]:
     aiming = [(r, r.target) for r in compared.answers.values() if r.target]
     converted = {r.code: None for r, target in aiming if r.period[0] not in target.stated}
     tolerant = {r.code: f"{targets(r).tolerated.min():.2f}" for r, t in aiming if t.tolerance}
-    notes = [f"Taken over from {by}: the target of {', '.join(own)}." for by, own in lent.items()]
+    notes = [f"The target of {', '.join(own)} is taken from {by}." for by, own in lent.items()]
     if converted:
         codes = ", ".join(map(str, converted))
         notes.append(
-            f"Converted to the period as if the years were independent: the target of {codes}."
+            f"The target of {codes} is converted to the period as if the years were independent."
         )
     return notes + [f"{code} tolerates a β down to {least}." for code, least in tolerant.items()]
 
@@ -165,19 +175,8 @@ def _mean(row: Row, group: Row) -> str:
 
 
 def _explanation(rows: Sequence[Row], reference: str) -> Page:
-    page, rows = Page(), [row for row in rows if "explanation" in row and row["code"] != reference]
-    kinds = (("beta", "β", 1, "+z.2f"), ("material", "material, in per cent", 100, "+z.1f"))
-    for key, what, scale, spec in kinds if rows else ():
-        parts = [part for part in PARTS if part in rows[0]["explanation"][key]]
-        values = ([row["explanation"][key][part] for part in (*parts, "total")] for row in rows)
-        page.lines([f"The difference from {reference} in {what}, by its causes"], "bold")
-        page.table(
-            ["code", *(PARTS[part] for part in parts), "total"],
-            (
-                [_name(row), *(number(value and scale * value, spec) for value in own)]
-                for row, own in zip(rows, values, strict=True)
-            ),
-        )
+    page, others = Page(), [row for row in rows if row["code"] != reference]
+    add_explanation(page, others, reference, _name, "β")
     return page
 
 
@@ -185,7 +184,7 @@ def _doubts(rows: Sequence[Row], notes: Sequence[str]) -> Page:
     """Each code's few that move beta most. The appendix on the codes marks them all."""
     page, cells, others = Page(), [], []
     for row in rows:
-        factors = [d for d in row["doubts"] if d["size"] or not d["number"].startswith("target")]
+        factors = [d for d in row["doubts"] if d["size"] or not is_target(d["number"])]
         shown = [doubt for doubt in factors if (doubt["size"] or 0) >= _MATTERS][:_MOST_DOUBTS]
         others += [doubt for doubt in factors if doubt not in shown]
         for doubt in shown:
@@ -196,18 +195,17 @@ def _doubts(rows: Sequence[Row], notes: Sequence[str]) -> Page:
         return page
     beta = f"{'mean ' * (rows[0]['cases'] > 1)}β"
     lead = "Unconfirmed factors are working values, seen in no source. Appendix A marks them all."
-    page.lines([lead + f" An error of a tenth in one of these moves the {beta} so:" * bool(cells)])
+    page.lines([lead + f" An error of a tenth in one of these moves the {beta} by:" * bool(cells)])
     if cells:
         heading = ["code", "number", "a tenth less", "a tenth more", "changes places with"]
         width = len(heading) - (not any(row[-1] for row in cells))
         page.table(heading[:width], (row[:width] for row in cells), text_columns=2)
     sizes = [doubt["size"] for doubt in others if doubt["size"] is not None]
     rest = [
-        "For a fractile, the error is in its return period."
-        * any(row[1].startswith("fractile") for row in cells),
+        OF_FRACTILES * any(row[1].startswith("fractile") for row in cells),
         f"Such an error in {'any other' if cells else 'one'} moves the {beta} by "
         f"{max([0.01, *sizes]):.2f} at most." * bool(sizes),
-        f"The effect of {len(others) - len(sizes)} could not be found."
+        f"The effect of {len(others) - len(sizes)} of the numbers could not be found."
         * (len(others) > len(sizes)),
         about_order(rows),
         *notes,
@@ -245,7 +243,7 @@ def _every_case(
         cases, most = np.arange(len(least)), _MOST_CELLS // max(len(rows), 10)
         page.lines([about["name"]] * (len(by_model) > 1), "title")
         if len(cases) > most:
-            cases = np.sort(np.lexsort((least, ~np.isnan(least)))[:most])
+            cases = np.sort(least_first(least)[:most])
             page.lines([f"These are the {most:,} least safe of {len(least):,} cases."])
         words, numbers = naming_columns(model, cases, solved)
         names = list(map(_name, rows))

@@ -134,11 +134,16 @@ def _command() -> str:
     """Without the folders of the author's machine, and without the report's own name."""
     words = list(COMMAND_LINE.get())
     kept = [
-        PurePath(word).name if PurePath(word).is_absolute() else word
+        "".join(map(_without_folders, re.split(r"([=,])", word)))
         for before, word in zip(["", *words], words, strict=False)
         if "--report" not in (before, word.partition("=")[0])
     ]
     return verbatim(command_line(["workbench", *kept])) if kept else ""
+
+
+def _without_folders(text: str) -> str:
+    """A word of a command may hold several paths, as in `--codes=a.toml,b.toml`."""
+    return PurePath(text).name if PurePath(text).is_absolute() else text
 
 
 def _software(plugins: Mapping[str, str]) -> str:

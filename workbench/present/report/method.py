@@ -9,7 +9,7 @@ import numpy as np
 
 from workbench.model.model import Model
 from workbench.present.answers import Answers
-from workbench.present.report.verdict import counted, standard_errors
+from workbench.present.report.verdict import counted
 from workbench.present.rich_text import RichText, joined, verbatim
 from workbench.present.tables import over_period
 
@@ -80,7 +80,7 @@ def options_in_words(settings: Mapping[str, Any]) -> str:
 
 
 def _sampling(results: Sequence[Answers]) -> str:
-    error = max(standard_errors(result).max() for result in results)
+    error = max(result.standard_errors.max() for result in results)
     if not error:
         return ""
     at_most = " at most" * (sum(len(result.beta) for result in results) > 1)

@@ -7,15 +7,10 @@ from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
 
 from workbench.present.comparison import Compared
-from workbench.present.report.verdict import (
-    counted,
-    falls_short,
-    over_time,
-    standard_errors,
-    targets,
-    truest,
-)
+from workbench.present.report.verdict import counted, truest
 from workbench.present.rich_text import joined
+from workbench.present.tables import over_time
+from workbench.present.targets import falls_short, targets
 from workbench.present.typeset import figure
 
 Row = Mapping[str, Any]
@@ -39,8 +34,7 @@ def conclusion(compared: Compared) -> str:
         return "Under every code some case lacks a finite β, so the codes cannot be ranked."
     sentences = [_order(compared, rows), _against_targets(rows), *_reservations(compared, rows)]
     if unranked:
-        lacks = "some case lacks a finite β there"
-        sentences.append(f"Not ranked, since {lacks}: {_few(unranked)}.")
+        sentences.append(f"{_few(unranked)} cannot be ranked, since some case has no finite β.")
     if aside := list(compared.set_aside):
         sentences.append(f"Another {counted(len(aside), 'code')} could not check every case.")
     return joined(sentences, " ")
@@ -94,7 +88,7 @@ def _reservations(compared: Compared, rows: Sequence[Row]) -> Iterator[str]:
     if by_case := [row["code"] for row in rows if row["target"] is None and row["code"] in short]:
         yield f"Under {_named(by_case)}, some cases fall short of their own targets."
     yield _by_true_probability(rows, [code for code in truly_short if code not in short])
-    error = max(standard_errors(result).max() for result in compared.answers.values())
+    error = max(result.standard_errors.max() for result in compared.answers.values())
     gaps = [a["beta_mean"] - b["beta_mean"] for a, b in itertools.pairwise(rows)]
     gaps += [abs(row["beta_mean"] - row["target"]) for row in rows if row["target"] is not None]
     if error > _ALIKE and any(0 < gap < 2 * error for gap in gaps):

@@ -18,8 +18,9 @@ from workbench.present.report.codes import CodeUse, codes_page
 from workbench.present.report.inputs import MOST_ROWS, inputs_page
 from workbench.present.report.method import method
 from workbench.present.report.variables import captioned_table
-from workbench.present.report.verdict import conclusion, standard_errors, targets
+from workbench.present.report.verdict import conclusion
 from workbench.present.rich_text import RichText, joined, marked
+from workbench.present.targets import is_target, targets
 from workbench.present.typeset import typeset
 from workbench.present.write_up import WriteUp
 
@@ -65,7 +66,7 @@ def _indices(result: Answers, row: Row) -> Iterator[list[str]]:
     if name := result.solved:
         unit = f" ({model.units[name]})" if name in model.units else ""
         yield ["Required " + typeset(name, model) + unit, number(row["parameters"][name], ".6g")]
-    (beta,), (error,) = by_case.beta_cells(result.beta, judged, 4), standard_errors(result)
+    (beta,), (error,) = by_case.beta_cells(result.beta, judged, 4), result.standard_errors
     yield ["Reliability index β", beta]
     if error:
         yield ["Its standard error", number(max(error, 1e-3), ".3f")]
@@ -75,7 +76,7 @@ def _indices(result: Answers, row: Row) -> Iterator[list[str]]:
         cells = by_case.beta_cells(result.beta_generalised, least, 2)
         yield ["Generalised index, of the true probability", *cells]
     if not np.isnan(target[0]):
-        doubted = any(text.startswith("target") for text in result.unconfirmed)
+        doubted = any(is_target(text) for text in result.unconfirmed)
         yield ["Target", marked(f"{target[0]:.2f}", "unconfirmed" * doubted)]
     if row.get("beta_first_year") is not None and row.get("beta_annual_is_converted"):
         yield ["β in the first year", number(row["beta_first_year"], "z.2f")]

@@ -9,8 +9,8 @@ from workbench.present.answers import Answers
 from workbench.present.page import MISSING, Page, number
 from workbench.present.report.inputs import MOST_ROWS
 from workbench.present.report.method import entry_in_words, method, options_in_words
-from workbench.present.report.verdict import over_time
 from workbench.present.rich_text import joined, marked
+from workbench.present.tables import over_time
 from workbench.present.typeset import figure
 from workbench.present.write_up import WriteUp
 
@@ -96,5 +96,7 @@ def _conclusion(rows: Sequence[Row], over: str, swept: bool) -> str:
     sentences += ["The other rules agree with it."] * (
         len(sentences) == 1 and len(judged) > len(best)
     )
-    sentences += ["Some errors are not known, for want of an answer."] * (len(judged) < len(rows))
+    sentences += ["Some errors are not known, since a rule gave no answer."] * (
+        len(judged) < len(rows)
+    )
     return joined(sentences, " ")

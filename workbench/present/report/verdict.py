@@ -3,59 +3,24 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
-from typing import NamedTuple
 
 import numpy as np
 from scipy.special import ndtr
 
-from workbench.model.model import Model
-from workbench.numerics.arrays import Array, floats
+from workbench.numerics.arrays import Array
 from workbench.present.answers import Answers
 from workbench.present.rich_text import joined
-from workbench.present.tables import over_period
+from workbench.present.tables import over_time
+from workbench.present.targets import as_target, falls_short, is_target, targets
 from workbench.present.typeset import figure, typeset
 
-_ROUNDING = 1e-6  # a design meets its target only to the tolerance of its search
 _NOTABLE = 0.1  # the difference from the generalised index that a conclusion names in any event
 _STANDARD_ERRORS = 2
-
-
-class Targets(NamedTuple):
-    """Over each case's period, (cases,); NaN where there is none."""
-
-    beta: Array
-    tolerated: Array
-    """The least beta that the code still accepts."""
-
-
-def targets(result: Answers) -> Targets:
-    """After a design to a code, the code's; otherwise the one asked for, or the model's."""
-    beta = np.full(len(result.beta), np.nan)
-    if result.target:
-        periods, places = np.unique(result.period, return_inverse=True)
-        over = [[result.target.over(t, least) for t in periods.tolist()] for least in (False, True)]
-        beta, tolerated = floats(over)[:, places]
-        return Targets(beta, tolerated if result.target.tolerance else beta)
-    if result.code:
-        beta = result.details.get("target_beta", beta)
-    elif (aim := result.model.design.beta if result.aim is None else result.aim) is not None:
-        beta[:] = aim
-    return Targets(beta, beta)
-
-
-def falls_short(beta: Array | float, target: Array | float) -> Array:
-    return np.asarray(beta < target - _ROUNDING)
 
 
 def truest(result: Answers) -> Array:
     """The generalised index where it is known, and elsewhere beta."""
     return np.where(np.isnan(result.beta_generalised), result.beta, result.beta_generalised)
-
-
-def standard_errors(result: Answers) -> Array:
-    """Those of beta, (cases,); zero where it was not sampled."""
-    errors = result.details.get("beta_standard_error", np.zeros(len(result.beta)))
-    return np.nan_to_num(errors, posinf=0)
 
 
 def decimals(beta: float, target: float, least: int) -> int:
@@ -71,17 +36,6 @@ def beside(beta: float, target: float) -> str:
 def with_error(error: float) -> str:
     """What follows a sampled beta, if its standard error reaches into two decimals."""
     return f" ± {error:.2f}" * bool(error >= 0.005)
-
-
-def as_target(beta: float) -> str:
-    """3.0 and 4.7 as they are written, and a converted one with two decimals."""
-    return f"{beta:.2f}".removesuffix("0")
-
-
-def over_time(model: Model) -> str:
-    """Such as " over 50 years". A model without time and without a period has no such words."""
-    timeless = not (model.loads_in_time() or model.ages) and np.all(model.periods() == 1)
-    return "" if timeless else f" over {over_period(model)}"
 
 
 def counted(count: int, noun: str) -> str:
@@ -112,7 +66,7 @@ def _of_case(result: Answers) -> Iterator[str]:
     lead = "The reliability index is "
     if result.code:
         lead = f"{result.code} requires " + design + ", which gives the reliability index "
-    index = beside(beta, target) + with_error(standard_errors(result)[0])
+    index = beside(beta, target) + with_error(result.standard_errors[0])
     pf = figure(ndtr(-beta), "#.2g" if beta < 2.3 else ".1e")
     found = lead + "β = " + index + f"{over}, a probability of failure of " + pf
     yield found + ", since nothing but failure was found" * bool(beta == -np.inf) + "."
@@ -158,12 +112,12 @@ def _reservations(result: Answers, answered: Array) -> Iterator[str]:
     judged = result.aim is None and np.any(result.beta >= targets(result).beta)
     if judged and np.isnan(result.beta_generalised).all():
         yield "β was not checked against the true probability."
-    errors = standard_errors(result)
+    errors = result.standard_errors
     close = np.abs(result.beta - targets(result).beta) < _STANDARD_ERRORS * errors
     if close.any() and result.aim is None:
         where = f"In {counted(int(close.sum()), 'case')}, β" if len(close) > 1 else "However, β"
         yield f"{where} is too close to the target for its sampling error to decide."
-    factors = [text for text in result.unconfirmed if not text.startswith("target")]
+    factors = [text for text in result.unconfirmed if not is_target(text)]
     doubted = [f"{len(factors)} of the code's numbers"] * bool(factors)
     doubted += ["the code's target"] * (len(factors) < len(result.unconfirmed))
     if doubted:

@@ -16,7 +16,7 @@ from workbench.present.report.method import entry_in_words, options_in_words
 from workbench.present.report.verdict import beside, counted, with_error
 from workbench.present.rich_text import joined, marked
 from workbench.present.write_up import WriteUp
-from workbench.present.years import NAMES, first_below, is_answered, years_left
+from workbench.present.years import NAMES, earliest_and_latest, first_below, is_answered, years_left
 
 _FEW_YEARS = 20
 
@@ -79,7 +79,7 @@ def _method(model: Model, columns: Mapping[str, Array], used: YearsMethod) -> di
     }
 
 
-def _of(columns: Mapping[str, Array], case: int) -> dict[str, Array]:
+def _of(columns: Mapping[str, Array], case: int | Array) -> dict[str, Array]:
     return {key: column[:, case] for key, column in columns.items()}
 
 
@@ -150,15 +150,9 @@ def _conclusion(
     yield lead + beta + planned + "."
     crossed = {}
     for key, target in targets.items():
-        own, errors = (
-            columns[key][:, cases],
-            columns.get(f"{key}_standard_error", np.zeros(columns[key].shape)),
-        )
-        margin = 2 * np.nan_to_num(errors[:, cases])
-        year, early, late = (
-            first_below(ends, np.fmin.reduce(own + sign * margin, axis=1), target)
-            for sign in (0, -1, 1)
-        )
+        own = columns[key][:, cases]
+        year = first_below(ends, np.fmin.reduce(own, axis=1), target)
+        early, late = earliest_and_latest(ends, _of(columns, cases), key, target)
         crossed[key], short = year, int((own < target).any(axis=0).sum())
         verdict = f"stays above the target of {target:g}" + ", where it is known" * bool(
             np.isnan(own).any()
