@@ -1,5 +1,6 @@
 """Windows and Python 3.14, as far as `ntpath`, code pages and mocks can show them."""
 
+import contextlib
 import csv
 import errno
 import html
@@ -209,7 +210,11 @@ def test_a_solver_behind_a_wrapper_ends_without_sessions_or_signals(tmp_path, mo
     monkeypatch.setattr(subprocess, "CREATE_NO_WINDOW", 0x8000000, raising=False)
     for module, name in ((os, "getsid"), (os, "killpg"), (signal, "SIGHUP"), (signal, "SIGQUIT")):
         monkeypatch.delattr(module, name)
-    with wb.Scratch() as place, (tmp_path / "pid").open("wb") as file:
+    with monkeypatch.context() as before:  # every id was once in use, as Windows reuses them
+        before.setattr(psutil, "pids", lambda: range(os.getpid(), os.getpid() + 100_000))
+        place = wb.Scratch().__enter__()
+    with contextlib.ExitStack() as stack, (tmp_path / "pid").open("wb") as file:
+        stack.push(place)
         assert place.run(["sh", "-c", "sleep 100 & echo $!"], file, file, timeout=60) == 0
         solver = psutil.Process(int((tmp_path / "pid").read_text()))
         while solver.name() != "sleep" or not solver.environ():

@@ -38,7 +38,9 @@ class Scratch:
 
         with ExitStack() as stack:
             stack.enter_context(unwinding_on_signals())
-            self._older, self._programs = set(psutil.pids()), list[subprocess.Popen[bytes]]()
+            # Windows soon gives an ended process's id to a new one, which would then be missed.
+            self._older = set[int]() if sys.platform == "win32" else set(psutil.pids())
+            self._programs = list[subprocess.Popen[bytes]]()
             self._guardian: subprocess.Popen[bytes] | None = None
             # A worker's folders lie in its pool's, so that they go with it.
             outer = os.environ.get(guardian.MARK)
