@@ -428,3 +428,9 @@ def test_a_structure_that_hardly_ever_survives():
     one_pulse = PHI.cdf(-4 + 0.2 * NODES[:, None] - FINE) ** 5 @ WEIGHTS
     beta = exact(wb.Model("R - A - B", variables, period=10)).beta
     assert beta == pytest.approx(PHI.ppf(GAUSS @ one_pulse**2), abs=2e-3)
+
+
+def test_certain_failure_where_no_line_meets_the_limit_state():
+    loads = {"A": normal(interval=1), "B": normal(interval=2)}
+    result = wb.solve(wb.Model("-100 - A - B", loads, period=2), rule="exact")
+    assert result.pf == 1

@@ -62,8 +62,8 @@ def by_reduction(
         cov = _ROUGH_COV if rough else _COV
         solver = registry.solver("line", cov=cov, max_samples=_MOST_LINES, alpha=False)
         found = solver.solve(problem.take(cases), registry)
-        assert found.cov is not None
-        its_error = found.cov * ndtr(-found.beta) / np.exp(wb.log_phi(found.beta))
+        its_cov = np.nan if found.cov is None else found.cov  # None if no case has an answer
+        its_error = its_cov * ndtr(-found.beta) / np.exp(wb.log_phi(found.beta))
         beta[cases] += (1 - trust[cases]) * (found.beta - beta[cases])
         error[cases] += (1 - trust[cases]) * (its_error - error[cases])
         for message, some in found.cases_by_warning().items():
