@@ -1,9 +1,11 @@
 """The rules `exact` and `coincidence`, against quadrature and closed forms."""
 
+import dataclasses
+
 import numpy as np
 import pytest
 from closed_forms import any_of, lognormal_at, normal_nodes
-from helpers import edited, example, gumbel, lognormal, normal, uniform, warned
+from helpers import edited, example, gumbel, lognormal, normal, plugin, uniform, warned
 from scipy import integrate, special, stats
 
 import workbench as wb
@@ -194,13 +196,14 @@ def test_a_narrow_band_of_failure_is_not_overlooked():
         exact(wb.Model("abs(Q - 1.9) - 0.02", {"Q": gumbel(1, 0.1, interval=1)}, period=50))
 
 
-def test_events_that_outlast_the_rests():
+@pytest.mark.parametrize("rule", ["rackwitz-fiessler", "exact", "coincidence"])
+def test_events_that_outlast_the_rests(rule):
     exposure = {"on": {"rate": 50}, "off": {"rate": 50}}
     model = wb.Model(
         "8 - Q", {"Q": normal(5, 1, rate=0.2, duration=4)}, period=10, exposure=exposure
     )
     unbroken = 1 - (1 - 0.8 * PHI.sf(3)) * np.exp(-2 * PHI.sf(3))
-    result = wb.solve(model, rule="rackwitz-fiessler")
+    result = wb.solve(model, rule=rule)
     assert result.pf == pytest.approx(unbroken, rel=0.01)
     assert warned(result, "long against the rests")
 
@@ -434,3 +437,23 @@ def test_certain_failure_where_no_line_meets_the_limit_state():
     loads = {"A": normal(interval=1), "B": normal(interval=2)}
     result = wb.solve(wb.Model("-100 - A - B", loads, period=2), rule="exact")
     assert result.pf == 1
+
+
+@dataclasses.dataclass
+class ShiftedNormal(wb.Distribution):
+    shift: object
+
+    def from_normal(self, u):
+        return self.shift + u
+
+    def to_normal(self, x):
+        return x - self.shift
+
+
+def test_a_sweep_over_a_law_that_a_plugin_wrote_as_a_plain_class():
+    entry = wb.Entry("shifted", "", wb.Family(ShiftedNormal, {"shift": True}))
+    registry, shifts = wb.Registry([plugin("plain", distributions=[entry])]), np.arange(3.0)
+    loads = {"A": {"dist": "shifted", "shift": "m", "interval": 1}, "B": normal(interval=1)}
+    model = wb.Model("7 - A - B", loads, {"m": shifts}, period=20, registry=registry)
+    pf = 1 - PHI.cdf((7 - shifts) / 2**0.5) ** 20
+    assert wb.solve(model, rule="exact").beta == pytest.approx(PHI.isf(pf), abs=2e-3)

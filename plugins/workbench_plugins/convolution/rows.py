@@ -43,3 +43,5 @@ def _columns(value: Any) -> Iterator[Array]:
             yield from _columns(item)
     elif attrs.has(type(value)):
         yield from _columns(attrs.astuple(value, recurse=False))
+    elif hasattr(value, "from_normal"):  # a plugin's distribution may be a plain class
+        yield from _columns(getattr(value, "__dict__", {}))

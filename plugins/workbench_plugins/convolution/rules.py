@@ -88,9 +88,7 @@ class Exact:
                 "events with a `rate` that meet other loads have no exact law for their combined "
                 "maximum. Use the rule `coincidence` or `simulation`."
             )
-        for process in events:
-            yield process.outlast_rests(lifetime.exposure), wb.Events.LASTING
-        yield _uneven(lifetime)
+        yield from _timing_caveats(lifetime)
 
     def _alike(self, lifetime: wb.Lifetime) -> Iterator[tuple[Array, wb.Lifetime]]:
         """Batches of cases that agree in which variables change in time and which are random."""
@@ -167,7 +165,7 @@ class Coincidence(Exact):
                 "they last more than a tenth of the shortest one. The rule `simulation` needs no "
                 "such assumption.",
             )
-        yield _uneven(lifetime)
+        yield from _timing_caveats(lifetime)
 
 
 def _require_plain_processes(lifetime: wb.Lifetime) -> None:
@@ -186,9 +184,12 @@ def _has_rough_fixed(lifetime: wb.Lifetime) -> bool:
     return bool((are_rough(lifetime.problem) & ~are_loads(lifetime)).any())
 
 
-def _uneven(lifetime: wb.Lifetime) -> Caveat:
+def _timing_caveats(lifetime: wb.Lifetime) -> Iterator[Caveat]:
+    """What both rules assume."""
+    for process in events_of(lifetime).values():
+        yield process.outlast_rests(lifetime.exposure), wb.Events.LASTING
     intervals = intervals_of(lifetime)
-    return (
+    yield (
         np.asarray(~is_whole(intervals[1:] / intervals[:-1]).all(axis=0)),
         "The intervals do not divide each other a whole number of times. The rule still assumed "
         "that the shorter pulses are nested in the longer ones, with fractional numbers of "
