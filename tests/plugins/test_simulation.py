@@ -162,4 +162,15 @@ def test_a_weakest_age_that_is_random_but_gentle():
 def test_failure_during_a_rest_is_pointed_out(g, helps):
     variables = {"R": normal(2, 1), "A": normal(1, 0.1, interval=1), "P": normal(0.5, 0.1, rate=2)}
     exposure = {"on": {"rate": 2}, "off": {"rate": 2}}
-    assert warned(wb.solve(wb.Model(g, variables, period=5, exposure=exposure)), "rest") == helps
+    model = wb.Model(g, variables, period=5, exposure=exposure)
+    assert warned(wb.solve(model), "rest") == helps
+    assert warned(wb.year_by_year(model, period=2, samples=256), "rest") == helps
+
+
+@pytest.mark.parametrize("loss", [6, 100])
+def test_a_later_year_in_which_failure_is_all_but_certain(loss):
+    variables = {"R": normal(4.5), "Q": normal(0, 1e-3, interval=1)}
+    model = wb.Model(f"R - Q - {loss}*(time > 1.5)", variables, period=2)
+    for seed in range(3):
+        years = wb.year_by_year(model, rule="simulation", seed=seed, cov=0.1)
+        assert PHI.sf(years.beta[1]) == pytest.approx(PHI.cdf(loss - 4.5), abs=0.024)

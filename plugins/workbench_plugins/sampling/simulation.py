@@ -8,11 +8,12 @@ from typing import ClassVar
 
 import attrs
 import numpy as np
+from scipy.special import ndtr, ndtri
 
 import workbench as wb
 from workbench import Array
 
-from .in_time.grouping import Group, TooLongError, groups
+from .in_time.grouping import Group, TooLongError, alike_in_timing, groups
 from .in_time.histories import Histories
 from .in_time.scenarios import prepare_histories
 from .line import stopping_rule
@@ -26,8 +27,14 @@ _GREATEST_BETA = 14  # the loads' tables end not far beyond
 _FIRST, _LEAST = 64, 512
 _GAIN = 1.45  # the rest of a history is plainly random, so the lattice gains little on √2
 _FREQUENT = (0.25, 0.5)  # as pf rises through this range, plain histories take over
+_ALL_BUT_CERTAIN = 0.7  # from this pf on, a weighted estimate might exceed 1
 _SCENARIO_VALUES = 2**19
 _VALUES_AT_ONCE = 2**16
+_AT_REST = (
+    "The structure could also fail during a rest between spells of use, when the loads in time are "
+    "absent and neither load nor relieve it. Only failure during use is counted, so pf may be too "
+    "low."
+)
 
 
 @attrs.frozen
@@ -49,7 +56,7 @@ class Simulation(Sampler):
             name = "auto" if self.samples is None else "importance"
             return registry.solver(name, **attrs.asdict(self)).solve(lifetime.problem, registry)
         solution = self._first_failure(lifetime, 0.0)
-        return _with_rest_warning(lifetime, solution, registry) if lifetime.exposure else solution
+        return solution.warn(_fails_at_rest(lifetime, solution.beta, registry), _AT_REST)
 
     def first_failures(
         self, lifetime: wb.Lifetime, ends: Array, registry: wb.Registry
@@ -68,14 +75,17 @@ class Simulation(Sampler):
             # Where no failure was met, a warning says so.
             unmet = np.isnan(solution.beta) & [NOWHERE_DEFINED not in w for w in solution.warnings]
             solutions.append(attrs.evolve(solution, beta=np.where(unmet, np.inf, solution.beta)))
-        return solutions
+        pf = np.minimum(sum(ndtr(-solution.beta) for solution in solutions), 1)
+        at_rest = _fails_at_rest(lifetime, -ndtri(pf), registry)
+        return [solution.warn(at_rest, _AT_REST) for solution in solutions]
 
     def calls_per_history(self, lifetime: wb.Lifetime) -> Array:
         """About how many evaluations of g one history takes, by case; inf if it is too long."""
         calls = np.full(lifetime.problem.size, np.inf)
-        with contextlib.suppress(TooLongError), np.errstate(all="ignore"):
-            for group in groups(lifetime, 0.0):
-                calls[group.cases] = _calls(group)
+        for cases in alike_in_timing(lifetime):
+            with contextlib.suppress(TooLongError), np.errstate(all="ignore"):
+                for group in groups(lifetime.take(cases), 0.0):
+                    calls[cases[group.cases]] = _calls(group)
         return calls
 
     @np.errstate(all="ignore")
@@ -106,7 +116,7 @@ class Simulation(Sampler):
         # Where failure is frequent, plain histories do better, and know 1 − pf as well.
         plain = np.interp(estimator.regions.total(size), _FREQUENT, (0, 1)) * (timeline.since == 0)
         picked = estimator.probability(stopping, plain < 1)
-        plain[(picked.p > 0.7) & (timeline.since == 0)] = 1
+        plain[picked.p > _ALL_BUT_CERTAIN] = 1
         counted = self._plain(histories, stopping, np.flatnonzero(plain > 0))
         pf = (1 - plain) * picked.p + plain * counted.p
         error = np.hypot((1 - plain) * picked.error, plain * counted.error)
@@ -145,10 +155,10 @@ class Simulation(Sampler):
         return sum_of_parts(tally, cases, np.ones(len(cases)), problem.size, stopping)
 
 
-def _with_rest_warning(
-    lifetime: wb.Lifetime, solution: wb.Solution, registry: wb.Registry
-) -> wb.Solution:
-    """Warn where the structure could well fail while no load in time acts on it."""
+def _fails_at_rest(lifetime: wb.Lifetime, beta: Array, registry: wb.Registry) -> Array:
+    """By case, whether failure between spells of use could matter beside the `beta` in use."""
+    if not lifetime.exposure:
+        return np.zeros(len(beta), dtype=bool)
     problem, loads = lifetime.problem, lifetime.loads()
     laws = zip(problem.names, problem.marginals, strict=True)
     unloaded = tuple(wb.Constant(wb.floats(0)) if name in loads else law for name, law in laws)
@@ -158,12 +168,7 @@ def _with_rest_warning(
     else:
         at_rest = registry.solver("form", check=False, search="local").solve(resting, registry)
     loads_help = at_rest.u is None or problem.g(at_rest.u) > 0
-    return solution.warn(
-        at_rest.beta < solution.beta + np.where(loads_help, 1, -0.1),
-        "The structure could also fail during a rest between spells of use, when the loads in "
-        "time are absent and neither load nor relieve it. Only failure during use is counted, so "
-        "pf may be too low.",
-    )
+    return at_rest.beta < beta + np.where(loads_help, 1, -0.1)
 
 
 def _calls(group: Group) -> int:

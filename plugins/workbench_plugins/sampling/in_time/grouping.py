@@ -36,6 +36,16 @@ class Group(NamedTuple):
 
 
 def groups(lifetime: wb.Lifetime, since: float) -> Iterator[Group]:
+    """The cases that share a timeline, on which a first failure counts from the age `since`."""
+    for cases in alike_in_timing(lifetime):
+        for group in _by_side_and_ageing(lifetime.take(cases), since):
+            if group.timeline.length > MOST_CHANGES:
+                raise TooLongError(_TOO_LONG)
+            yield group._replace(cases=cases[group.cases])
+
+
+def alike_in_timing(lifetime: wb.Lifetime) -> list[Array]:
+    """The cases that agree in the period, in when the loads change, and in what is correlated."""
     numbers = [lifetime.period]
     for name, process in lifetime.loads().items():
         timing = attrs.astuple(process, filter=attrs.filters.exclude("point_in_time"))
@@ -44,11 +54,7 @@ def groups(lifetime: wb.Lifetime, since: float) -> Iterator[Group]:
         numbers += [number for spell in attrs.astuple(lifetime.exposure) for number in spell]
     if lifetime.problem.correlation is not None:
         numbers += list(lifetime.problem.correlation.links.sum(axis=0))
-    for cases in _alike(numbers, lifetime.problem.size):
-        for group in _by_side_and_ageing(lifetime.take(cases), since):
-            if group.timeline.length > MOST_CHANGES:
-                raise TooLongError(_TOO_LONG)
-            yield group._replace(cases=cases[group.cases])
+    return _alike(numbers, lifetime.problem.size)
 
 
 def _alike(columns: list[Array], size: int) -> list[Array]:

@@ -68,7 +68,7 @@ class Histories:
         return PickedSpells(self, self.problem.take(case), pick._replace(weight=weight), case)
 
     def fail(self, case: Array, u: Array, uniform: Array, keys: Array) -> tuple[Array, Array]:
-        """For plain histories: which fail, and which do so where g is undefined."""
+        """Which plain histories first fail in the window, and which do so by an undefined g."""
         keys = keys + np.zeros(len(case), dtype=keys.dtype)
         zero = np.zeros(keys.shape)
         present = uniform[2:] + zero < self.timeline.presence[:, None, None]
@@ -165,8 +165,9 @@ def _picked_share(g: Array, picked: Array, early: Array) -> Array:
 
 
 def _any_failure(g: Array, picked: Array, early: Array) -> Array:
-    """1 for a history that fails, and 2 if it does so only where g is undefined."""
-    return wb.floats(np.where((g <= 0).any(axis=0), 1, 2 * np.isnan(g).any(axis=0)))
+    """1 for a history that first fails in the window, and 2 if only because g is undefined."""
+    fails = np.where((g <= 0).any(axis=0), 1, 2 * np.isnan(g).any(axis=0))
+    return wb.floats(fails * ~(within(g) & early).any(axis=0))
 
 
 def _law(problem: wb.Problem, name: str) -> wb.Distribution:
