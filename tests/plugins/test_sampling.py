@@ -2,7 +2,7 @@ import tracemalloc
 
 import numpy as np
 import pytest
-from helpers import standard, warned
+from helpers import discrete, normal, standard, warned
 from scipy import stats
 
 import workbench as wb
@@ -52,6 +52,19 @@ def test_exactly_so_many_samples():
 def test_the_budget_ends_sampling_with_a_warning(solver):
     result = wb.solve(standard("3 - U1"), solver, cov=0.001, max_samples=20_000)
     assert warned(result, "short of 0.1 %", "max_samples")
+
+
+@pytest.mark.parametrize("budget", [5000, 50_000, 500_000])
+def test_subset_keeps_to_its_budget(budget):
+    result = wb.solve(standard("3.5 - U1"), "subset", cov=0.001, max_samples=budget)
+    assert budget / 3 < result.calls <= budget
+    assert abs(np.log(result.pf / stats.norm.sf(3.5))) < 3.5 * result.cov
+
+
+def test_subset_says_when_nothing_looked_for_rare_values():
+    variables = {"R": normal(2), "X": discrete([0, 10], [1 - 1e-7, 1e-7])}
+    model = wb.Model(wb.Function(lambda R, X: R - X, cheap=False), variables)
+    assert warned(wb.solve(model, "subset", samples=500), "slow", "rare values of X")
 
 
 def test_no_failure_gives_a_bound():

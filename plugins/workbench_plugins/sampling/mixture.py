@@ -19,10 +19,10 @@ class Mixture:
     shares: Array  # (components, cases); each case's sum to one, or are all zero
 
     @classmethod
-    def around(cls, points: Array, evenly: bool = False) -> Mixture:
-        """Unit normals at design points, by default shared by the root of their pf; NaN pads."""
+    def around(cls, points: Array) -> Mixture:
+        """Unit normals at design points, each with a share as the root of its pf; NaN pads."""
         log_p = np.nan_to_num(log_ndtr(-norm(points)), nan=-np.inf, neginf=-np.inf)
-        shares = np.nan_to_num(np.exp((0 if evenly else 0.5) * (log_p - log_p.max(axis=0))))
+        shares = np.nan_to_num(np.exp(0.5 * (log_p - log_p.max(axis=0))))
         return cls(np.nan_to_num(points), np.ones(points.shape), _normalised(shares))
 
     @classmethod

@@ -19,8 +19,8 @@ from .sampler import Estimate, Sampler, rarer_side
 
 _POPULATION = 1000
 _CHAIN = 10  # each level keeps one sample in this many
-_RUNS_AT_ONCE = 32
-_MOST_LEVELS = 45
+_FEWEST_RUNS, _RUNS_AT_ONCE = 10, 32
+_USUAL_LEVELS, _MOST_LEVELS = 8, 45  # each level takes pf down by a factor of ten
 _ACCEPTANCE = 0.4
 _THINNING = 2
 _POINTS_PER_INDEPENDENT = 10  # of those that are left, since they descend from few seeds
@@ -37,15 +37,14 @@ class Subset(Sampler):
     def solve(self, problem: wb.Problem, registry: wb.Registry) -> wb.Solution:
         """beta and the cov of pf, for each case."""
         rare = rarer_side(problem, np.random.default_rng(self.seed), 100)
-        wanted = None if self.samples is None else max(self.samples // _POPULATION, 10)
-        population = _POPULATION if wanted is None else max((self.samples or 0) // wanted, 20)
+        planned, population = self._plan()
         runs, calls, total, squares, undefined = np.zeros((5, problem.size))
         moments = np.zeros((2 + 2 * problem.dimension, problem.size))
         active, batch = np.arange(problem.size), 0
         each_run: list[float] = []  # its p, in a lone case
         with wb.progress_bar("Subset simulation") as show:
             while active.size:
-                count = min(_RUNS_AT_ONCE, wanted - int(runs.max())) if wanted else _RUNS_AT_ONCE
+                count = min(_RUNS_AT_ONCE, planned - int(runs.max()) if self.samples else planned)
                 batch += 1
                 per_case = problem.dimension * population * count
                 for cases in wb.chunks(active, _VALUES_AT_ONCE // per_case):
@@ -59,18 +58,25 @@ class Subset(Sampler):
                     moments[:, cases] += _importance_sums(problem.take(cases), some)
                 runs[active] += count
                 cov = np.sqrt(np.maximum(runs * squares / total**2 - 1, 0) / (runs - 1))
-                show(self.share_done(runs.max() * population if wanted else calls.max(), cov))
-                if wanted:
-                    active = active[runs[active] < wanted]
+                show(self.share_done(runs.max() * population if self.samples else calls.max(), cov))
+                if self.samples:
+                    active = active[runs[active] < planned]
                 else:
                     # Runs that all went to the last level in vain will do so again.
                     hopeless = (total == 0) & (calls > 10 * population * runs)
-                    going = self.unfinished(cov) & (calls < self.max_samples) & ~hopeless
-                    active = active[going[active]]
+                    affordable = calls * (runs + count) <= self.max_samples * runs
+                    active = active[(self.unfinished(cov) & affordable & ~hopeless)[active]]
         log_p, importance = np.log(total / runs), wb.importance_from(problem, moments)
         samples, steps = runs * population, _steps(wb.floats(each_run), population)
         estimate = Estimate(rare, log_p, cov, samples, undefined / runs, importance, steps)
         return self._without_missed_values(self.report(estimate), problem, registry)
+
+    def _plan(self) -> tuple[int, int]:
+        """The runs that `samples` asks for or the budget allows, and the samples in each level."""
+        per_level = self.samples or self.max_samples // _USUAL_LEVELS
+        runs = max(per_level // _POPULATION, _FEWEST_RUNS)
+        population = per_level // runs if self.samples else min(per_level // runs, _POPULATION)
+        return runs, max(population // _CHAIN, 2) * _CHAIN
 
     def _without_missed_values(
         self, solution: wb.Solution, problem: wb.Problem, registry: wb.Registry
@@ -81,17 +87,20 @@ class Subset(Sampler):
         """
         laws = zip(problem.names, problem.marginals, strict=True)
         rough = [name for name, law in laws if getattr(law, "breaks", None) is not None]
-        names = [name for name in {*rough, *problem.jumps()} if name in problem.limit_state.names]
-        if not names or not problem.limit_state.cheap:
+        names = " or ".join(sorted({*rough, *problem.jumps()} & {*problem.limit_state.names}))
+        if not names:
             return solution
+        if not problem.limit_state.cheap:
+            return solution.warn(
+                True,
+                "The limit state is slow, so no second method checked whether subset simulation "
+                f"missed rare values of {names}. If it did, pf is too low.",
+            )
         line = registry.solver("line", cov=self.cov, seed=self.seed, alpha=False)
         other = line.solve(problem, registry)
         (p, error), (other_p, other_error) = map(_rarer_with_error, (solution, other))
         missed = np.flatnonzero(other_p - p > 3.5 * np.hypot(error, other_error))
-        message = (
-            f"Subset simulation missed rare values of {' or '.join(sorted(names))}, so pf is by "
-            "line sampling."
-        )
+        message = f"Subset simulation missed rare values of {names}, so pf is by line sampling."
         found = other.take(missed).warn(True, message)
         return solution.updated(missed, found) if missed.size else solution
 
@@ -120,9 +129,11 @@ class Runs(NamedTuple):
 def subset_runs(
     problem: wb.Problem, rare: Array, population: int, runs: int, random: np.random.Generator
 ) -> Runs:
-    """Independent runs from the whole space down to the rare event."""
+    """Independent runs from the whole space down to the rare event.
+
+    `population` is the number of samples in each level of a run, a multiple of ten.
+    """
     dimension, size, chains = problem.dimension, problem.size, population // _CHAIN
-    population = chains * _CHAIN
     run, case = np.divmod(np.arange(runs * size), size)
     p, undefined, levels = np.ones(len(run)), np.zeros(len(run)), np.zeros(len(run))
     points = np.full((dimension, population // 2, len(run)), np.nan)
