@@ -192,6 +192,7 @@ def test_a_system_has_a_row_for_each_mode():
         ("3 - S", {"interval": 1}, 50, 1 - stats.norm.cdf(3) ** 50, "greatest"),
         ("3 + S", {"interval": 1}, 50, 1 - stats.norm.cdf(3) ** 50, "least"),
         ("2 - S", {"interval": 1}, 1.5, 1 - stats.norm.cdf(2) ** 2, "greatest"),
+        ("2 - S", {"interval": 0.3333333}, 1, 1 - stats.norm.cdf(2) ** 3, "greatest"),
         ("1 - S", {"interval": 1, "occurrence": 0.01}, 50, 1 - (1 - 0.0015866) ** 50, "greatest"),
         ("3 - S", {"rate": 2}, 50, 1 - math.exp(-100 * stats.norm.sf(3)), "greatest"),
     ],

@@ -11,6 +11,7 @@ import workbench as wb
 from workbench import Array
 
 TIME = "time"
+_NEAR_WHOLE = 1e-6  # so an interval of 0.3333333 is a third, as it is to the rules
 
 
 @attrs.frozen
@@ -91,5 +92,5 @@ def _extreme(
     if isinstance(process, wb.Events):
         return process.extreme(pulse, lifetime.period, side, lifetime.exposure)
     # A pulse within which the period ends has been met all the same.
-    pulses = np.ceil(process.repetitions(lifetime.period) * (1 - 1e-9))
+    pulses = np.ceil(process.repetitions(lifetime.period) * (1 - _NEAR_WHOLE))
     return wb.Pulses(wb.floats(1)).extreme(pulse, pulses, side)
