@@ -190,6 +190,33 @@ def test_histories_that_are_too_long_give_the_classical_number_and_say_so():
     assert warned(result, "unconfirmed", "max_calls")
 
 
+def test_a_case_with_too_long_a_history_does_not_keep_the_others_from_being_simulated():
+    loads = dict.fromkeys("AB", normal(2, 0.1, interval="d"))
+    long, short = wb.solve(wb.Model("5.2 - A*B", loads, {"d": [1e-5, 1]}, period=50)).rows()
+    assert "unconfirmed" in long["pf_method"]
+    assert (short["pf_method"], short["warnings"]) == ("simulation of load histories", [])
+
+
+def test_the_design_point_of_a_temporary_structure_is_at_its_full_age():
+    spell = {"rate": 1, "min": 1, "max": 1}
+    model = wb.Model(
+        "6 - 0.2*time - Q",
+        {"Q": normal(interval=0.5)},
+        period=10,
+        exposure={"on": spell, "off": spell},
+    )
+    beta = PHI.ppf(PHI.cdf(6 - 0.2 * 10) ** 10)  # ten pulses come in the five years of use
+    row = wb.solve(model, cov=0.2).rows()[0]
+    assert row["beta_first_order"] == pytest.approx(beta, abs=1e-4)
+
+
+def test_the_advice_for_a_lone_load_that_no_classical_rule_follows_leads_to_its_pf():
+    model = wb.Model("abs(F - 1) - 1e-3", {"F": normal(0.7, 0.1, interval=0.1)}, period=10)
+    assert warned(wb.solve(model), "middle value", "solver `auto`")
+    pf = 1 - (1 - PHI.cdf(3.01) + PHI.cdf(2.99)) ** 100
+    assert wb.solve(model, "auto").pf == pytest.approx(pf, rel=0.09)
+
+
 def test_each_case_of_a_sweep_is_answered_as_it_would_be_alone():
     variables = {"R": normal(7, 0.5), "A": normal(interval=5), "B": normal(interval="i")}
     model = wb.Model("R - A - B", variables, {"T": 50, "i": 1}, period="T")

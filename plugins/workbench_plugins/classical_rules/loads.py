@@ -12,6 +12,9 @@ from workbench import Array
 
 from .absence import absent_between
 
+# The rule `auto` would pass a lone load back to a classical rule, unless the solver is `auto` too.
+USE_AUTO = "To find the true pf, choose the solver `auto` and name no rule."
+
 
 @attrs.frozen(eq=False)
 class Loads:
@@ -35,13 +38,13 @@ class Loads:
         if lifetime.exposure and np.isfinite(counts).any():
             message = (
                 "this rule cannot combine an exposure with loads that have an `interval`. Use "
-                "the rule `simulation`."
+                "the rule `auto` or `simulation`."
             )
             raise wb.InputError(message, "exposure")
         if len(counts) > 1 and np.isinf(counts).any():
             raise wb.InputError(
                 "this rule takes a load with a `rate` only if it is the one load in time, with "
-                "no other beside it. Use the rule `coincidence` or `simulation`."
+                "no other beside it. Use the rule `auto`, `coincidence` or `simulation`."
             )
         return cls(lifetime, tuple(processes), counts)
 

@@ -20,7 +20,7 @@ from workbench import Array
 
 from .absence import Edges
 from .branches import MOST_BRANCHES, branches
-from .loads import Loads
+from .loads import USE_AUTO, Loads
 from .rule_solver import RuleSolver, radius
 from .series import in_series, of_branches, with_warnings_of, without_modes
 from .sides import at_worst_age, harm, least_safe, over_harmful_sides, weakest_age
@@ -30,7 +30,7 @@ _MOST_JOINT_BRANCHES = 16  # of one such cut set
 _TOO_MANY = (
     "There are too many {} to treat them one by one. The rule took the loads' extremes at one "
     "instant for all of them, although each can fail at a different time, so pf may be far too "
-    "low. Use the rule `auto` (the default) or `simulation`."
+    f"low. {USE_AUTO}"
 )
 
 Cut = tuple[str, ...]

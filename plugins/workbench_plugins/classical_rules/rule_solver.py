@@ -12,7 +12,7 @@ import workbench as wb
 from workbench import Array, norm
 
 from .absence import Edges
-from .loads import Loads
+from .loads import USE_AUTO, Loads
 from .points import Point
 from .rounded import rounded
 
@@ -100,7 +100,7 @@ class RuleSolver:
                 found.beta > known.beta + 1,
                 "FORM finds that failure is far likelier where a rare load is present, or a "
                 "favourable one is absent. This solver may have missed that failure region, so "
-                "pf may be too low. Use the rule `auto`.",
+                f"pf may be too low. {USE_AUTO}",
             )
             return solution.updated(cases, found)
         lost = np.flatnonzero(~(radius(again) < known.beta + _SAME_BETA))
@@ -109,7 +109,7 @@ class RuleSolver:
             np.isnan(before.beta),
             "FORM did not converge from the medians. This design point was found with a rare "
             "load present or a favourable one absent, and may not be the nearest. If it is not, "
-            "pf is too low. Use the rule `auto`.",
+            f"pf is too low. {USE_AUTO}",
         )
         return solution.updated(cases, found)
 
@@ -133,5 +133,5 @@ def _at_point(problem: wb.Problem, point: Point, replaced: wb.Solution) -> wb.So
     return attrs.evolve(solution, details=details).warn(
         True,
         "g is not smooth at the design point, as where a load just appears or vanishes, so alpha "
-        "and pf are rough. Use the rule `auto` to find pf.",
+        f"and pf are rough. {USE_AUTO}",
     )

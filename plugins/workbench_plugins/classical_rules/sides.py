@@ -12,7 +12,7 @@ import workbench as wb
 from workbench import Array
 
 from .absence import absent_between
-from .loads import Loads
+from .loads import USE_AUTO, Loads
 
 _MOST_TWO_SIDED = 6
 _FAR = wb.floats([[3.5]])
@@ -59,22 +59,20 @@ def over_harmful_sides(loads: Loads, solve: Callable[[Loads, Array], wb.Solution
     solution = solution.withheld(
         between.any(axis=0),
         "A load in time does most harm at a middle value, not at its extremes, which this rule "
-        "cannot follow. Use the rule `auto` (the default) or `simulation`.",
+        f"cannot follow. {USE_AUTO}",
     )
     if of_system:
         return solution.warn(
             both.any(axis=0),
             "A load in time harms some modes when high and some when low. They may fail together "
-            "at a middle value, which this rule cannot follow, so pf may be too low. Use the rule "
-            "`auto` (the default) or `simulation`.",
+            f"at a middle value, which this rule cannot follow, so pf may be too low. {USE_AUTO}",
         )
     if len(options) == 1:
         return solution
     return solution.warn(
         both.any(axis=0) & (np.sort(betas, axis=0)[1] < solution.beta + 0.5),
         "A load in time does harm both when high and when low. Only the worse side is counted, "
-        "so the true pf may be up to twice as large. The rules `auto` (the default) and "
-        "`simulation` count both.",
+        f"so the true pf may be up to twice as large. {USE_AUTO}",
     )
 
 
