@@ -465,3 +465,8 @@ def test_discrete_laws_and_mixtures():
     assert list(samples.fractiles["n"].values()) == [0, 2, 4]
     assert within_error(samples.rows()[0], "mean", 1.4)
     assert samples.sobol_total["g"]["n"] == pytest.approx(2 / (2 + variance), abs=0.01)
+
+
+def test_a_value_ends_at_the_same_digit_as_its_error():
+    samples = wb.sample(standard("0.5 + 0.0998*sign(U1)", 1), 10_000)  # the error is 0.000998
+    assert f" {samples.mean['g']:.4f} ± 0.0010 " in str(samples)

@@ -23,7 +23,7 @@ _CLEAR = 1e-4  # added to an edge's square, it keeps a search off the edge itsel
 _BEAM = 6  # in each case, so many states are extended by one more load
 _VALUES_AT_ONCE = 2**17
 
-Search = Callable[[wb.Problem], wb.Solution]
+_Search = Callable[[wb.Problem], wb.Solution]
 
 
 def absent_between(law: wb.Distribution) -> tuple[Array, Array]:
@@ -61,7 +61,7 @@ class Edges:
                     levels.append(np.where(in_the_way, level, np.nan) * np.ones(problem.size))
         return cls(rows, appears, np.reshape(levels, (len(rows), problem.size)))
 
-    def nearest_past(self, problem: wb.Problem, search: Search, within: Array) -> Point:
+    def nearest_past(self, problem: wb.Problem, search: _Search, within: Array) -> Point:
         """The nearest failure point past one edge or more. Edges farther than `within` are spared.
 
         A state is a set of edges passed. The likeliest states of each size lead to the next size.
@@ -87,7 +87,7 @@ class Edges:
             best = best.or_nearer(best.updated(cases[first], Point.at(u[:, first], True)))
             states, cases = states[:, order[rank < _BEAM]], cases[order[rank < _BEAM]]
 
-    def _search(self, problem: wb.Problem, search: Search, cases: Array, states: Array) -> Array:
+    def _search(self, problem: wb.Problem, search: _Search, cases: Array, states: Array) -> Array:
         """The design point of each state; NaN where none was found."""
         levels, free = np.zeros((2, problem.dimension, len(cases)))
         for row, appears, level, passed in zip(

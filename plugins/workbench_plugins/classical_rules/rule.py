@@ -33,7 +33,7 @@ _TOO_MANY = (
     f"low. {USE_AUTO}"
 )
 
-Cut = tuple[str, ...]
+_Cut = tuple[str, ...]
 
 
 class ClassicalRule(ABC):
@@ -107,10 +107,10 @@ class ClassicalRule(ABC):
             return self._at_one_instant(rule_solver, loads).warn(True, _TOO_MANY.format("cut sets"))
 
         @functools.cache
-        def solved(by: RuleSolver, cut: Cut) -> wb.Solution:
+        def solved(by: RuleSolver, cut: _Cut) -> wb.Solution:
             return self._cut_set(by, loads, {name: system.modes[name] for name in cut})
 
-        def joined(some: Sequence[Cut]) -> wb.Solution:
+        def joined(some: Sequence[_Cut]) -> wb.Solution:
             parts = {" and ".join(cut): solved(rule_solver, cut) for cut in some}
             normals = [
                 (solved(rule_solver.first_order, cut) if part.normal is None else part).normal
@@ -141,8 +141,8 @@ def _in_parallel(modes: Mapping[str, wb.LimitState]) -> wb.LimitState:
     return wb.System(modes, [list(modes)]).with_modes(modes)  # with their derivatives, if any
 
 
-def _cut_sets(system: wb.System) -> list[Cut]:
-    """None where there are too many to solve one by one."""
+def _cut_sets(system: wb.System) -> list[_Cut]:
+    """The distinct cut sets, or an empty list if there are too many to solve one by one."""
     try:
         cuts = list({frozenset(cut): cut for cut in system.cut_sets}.values())
     except wb.InputError:

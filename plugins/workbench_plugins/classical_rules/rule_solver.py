@@ -1,4 +1,4 @@
-"""The solver that a rule was handed, kept from losing what the rule knows of the loads."""
+"""The user's solver, with further searches where a load that can be absent hides failure."""
 
 from __future__ import annotations
 

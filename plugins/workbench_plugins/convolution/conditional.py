@@ -13,7 +13,7 @@ from .ageing import blocks_of_pulses
 from .effect import Effect, refusal
 from .extremes import Extreme
 from .fixed import values_at
-from .rows import distinct
+from .rows import distinct, rounded
 
 _INSIDE = 1e-9  # years; a pulse is read just inside its ends, where g may jump
 _FEW_SHARES = 16  # so many sets of shares in a case are each worth a table
@@ -58,9 +58,8 @@ class Conditional:
                     total += np.where(count > 0, count * np.minimum(at_start, at_end)[0], 0)
             return total
 
-        whole, cut_short = floats([[over(b[:-1]), over(b[-1:])] for b in self._blocks]).swapaxes(
-            0, 1
-        )
+        whole = [over(blocks[:-1]) for blocks in self._blocks]
+        cut_short = [over(blocks[-1:]) for blocks in self._blocks]
         return floats(np.cumsum(whole, axis=0) + cut_short)
 
     def _log_survival(
@@ -133,5 +132,4 @@ def _shares(coefficients: Array) -> tuple[Array, Array]:
     """The coefficients as shares of the largest one, and its size."""
     scale = np.abs(coefficients).max(axis=0, initial=0)
     scale = np.where(scale > 0, scale, 1)
-    mantissa, exponent = np.frexp(np.nan_to_num(coefficients / scale))
-    return np.ldexp(np.round(mantissa, 9), exponent), scale
+    return rounded(np.nan_to_num(coefficients / scale), 9), scale

@@ -18,7 +18,7 @@ from workbench import Array, floats
 
 from .laws import hazard_from, of_greatest, of_load, of_nothing, of_sum
 from .loads import Load, is_whole
-from .rows import distinct
+from .rows import distinct, rounded
 from .tables import Law, Table, tabulated
 
 _LEAST_SURVIVAL = 1e-13  # below it, the chance of surviving the period loses its digits
@@ -81,7 +81,7 @@ class NestedLoads:
         """A law as a table, built once for all rows that differ only by a factor."""
         size = len(self.span)
         scale = np.abs([load.share for load in self.loads]).max(axis=0) if self.loads else 1.0
-        loads = tuple(attrs.evolve(x, share=_rounded(x.share / scale)) for x in self.loads)
+        loads = tuple(attrs.evolve(x, share=rounded(x.share / scale, 10)) for x in self.loads)
         unit = attrs.evolve(self, loads=loads)
         first, kind = distinct(unit, size)
         unit = wb.take(unit, first)
@@ -151,9 +151,3 @@ class NestedLoads:
         # Each load alone and all together span the rise; the other sets lie in between.
         spanning = [*laws[: len(events) + 1], laws[-1]]
         return Law(hazard_from(log_cdf), np.vstack([law.base_nodes for law in spanning]))
-
-
-def _rounded(share: Array) -> Array:
-    """To ten digits, so that shares which differ only by rounding are seen to be the same."""
-    mantissa, exponent = np.frexp(share)
-    return floats(np.ldexp(np.round(mantissa, 10), exponent))

@@ -15,7 +15,7 @@ from .rows import groups
 
 # From points (variables, points, cases) and those cases to ln P(survival) up to each of several
 # times, (times, points, cases).
-Conditional = Callable[[Array, Array], Array]
+_LogSurvival = Callable[[Array, Array], Array]
 
 SHIFTS = 8  # copies of the lattice, each shifted at random; their scatter is the error
 _POINTS_AT_ONCE = 2**14
@@ -34,12 +34,10 @@ class Integral(NamedTuple):
 
     first_failure: Array  # (spans, cases)
     beta_error: Array  # the standard error of the whole period's beta
-    errors: (
-        Array  # the standard errors of `first_failure` and of its running sum, (2, spans, cases)
-    )
+    errors: Array  # standard errors of `first_failure` and its running sum, (2, spans, cases)
 
 
-def integrate(conditional: Conditional, centres: Array, spans: int, effort: Effort) -> Integral:
+def integrate(conditional: _LogSurvival, centres: Array, spans: int, effort: Effort) -> Integral:
     """Around `centres`, (variables, count, cases), which are padded with NaN."""
     dimension, _, size = centres.shape
     if not dimension:
@@ -71,7 +69,7 @@ def onward_share(need: Array) -> Array:
 
 
 def _doubled(
-    conditional: Conditional, centres: Array, cases: Array, spans: int, effort: Effort
+    conditional: _LogSurvival, centres: Array, cases: Array, spans: int, effort: Effort
 ) -> Integral:
     """With twice the points until beta's error meets its aim."""
     sums, blend = np.zeros((spans + 1, SHIFTS, len(cases))), np.zeros((3 * spans + 1, len(cases)))

@@ -30,6 +30,12 @@ def groups(value: object, size: int) -> Iterator[Array]:
     return (np.flatnonzero(kind == place) for place in range(len(first)))
 
 
+def rounded(values: Array, digits: int) -> Array:
+    """To about so many significant digits, so that rows which differ by rounding are alike."""
+    mantissa, exponent = np.frexp(values)
+    return np.ldexp(np.round(mantissa, digits), exponent)
+
+
 def _columns(value: Any) -> Iterator[Array]:
     """All the numbers that have a case axis, wherever `wb.take` would look for them."""
     if isinstance(value, np.ndarray):

@@ -23,7 +23,7 @@ from .rows import groups
 _CERTAIN = 1 - 1e-12
 _SMALLEST_PF = 1e-22  # the tables end not far below
 
-Caveat = tuple[Array, str]  # the cases in which something had to be assumed, and what
+_Caveat = tuple[Array, str]  # the cases in which something had to be assumed, and what
 
 
 @attrs.frozen
@@ -78,7 +78,7 @@ class Exact:
         batches = (alike for _, alike in self._alike(lifetime))
         return any(np.any(where) for alike in batches for where, _ in self.caveats(alike))
 
-    def caveats(self, lifetime: wb.Lifetime) -> Iterator[Caveat]:
+    def caveats(self, lifetime: wb.Lifetime) -> Iterator[_Caveat]:
         """Refuse what the rule cannot do, and name what it has to assume."""
         events = events_of(lifetime).values()
         if len(events) > 1 or (
@@ -142,7 +142,7 @@ class Coincidence(Exact):
         """No case, since the method is an approximation."""
         return np.zeros(lifetime.problem.size, dtype=bool)
 
-    def caveats(self, lifetime: wb.Lifetime) -> Iterator[Caveat]:
+    def caveats(self, lifetime: wb.Lifetime) -> Iterator[_Caveat]:
         events = events_of(lifetime)
         if not events:
             raise wb.InputError(
@@ -184,7 +184,7 @@ def _has_rough_fixed(lifetime: wb.Lifetime) -> bool:
     return bool((are_rough(lifetime.problem) & ~are_loads(lifetime)).any())
 
 
-def _timing_caveats(lifetime: wb.Lifetime) -> Iterator[Caveat]:
+def _timing_caveats(lifetime: wb.Lifetime) -> Iterator[_Caveat]:
     """What both rules assume."""
     for process in events_of(lifetime).values():
         yield process.outlast_rests(lifetime.exposure), wb.Events.LASTING
@@ -197,14 +197,14 @@ def _timing_caveats(lifetime: wb.Lifetime) -> Iterator[Caveat]:
     )
 
 
-def _assumed(caveats: list[Caveat], size: int) -> Array:
+def _assumed(caveats: list[_Caveat], size: int) -> Array:
     assumed = np.zeros(size, dtype=bool)
     for where, _ in caveats:
         assumed |= where
     return assumed
 
 
-def _reported(answer: Answer, caveats: list[Caveat]) -> list[wb.Solution]:
+def _reported(answer: Answer, caveats: list[_Caveat]) -> list[wb.Solution]:
     """A solution for each span, all with the same warnings."""
     pf, error = ndtr(-answer.beta).sum(axis=0), answer.beta_error
     none, certain = pf < _SMALLEST_PF, pf >= _CERTAIN

@@ -14,7 +14,7 @@ from scipy.special import log_ndtr
 
 from workbench import Array, floats
 
-CEILING = 80.0  # probabilities end at exp(−80), about 2e-35
+_CEILING = 80.0  # probabilities end at exp(−80), about 2e-35
 LEVELS = floats([-7, -4, -2, -1, 0, 1, 2, 3, 4.5, 6, 8, 10, 12.5])[:, None]  # of the base nodes
 _NARROWEST = 1e-9  # of a step, against the size of the effect
 
@@ -88,7 +88,7 @@ def tabulated(law: Law, tolerance: float, least: Array) -> Table:
 
     def node(x: Array, rows: Array) -> Array:
         t = x if law.stretch is None else law.stretch(x, rows)
-        return np.array([x, t, np.minimum(law.hazard(x, rows), CEILING)])
+        return np.array([x, t, np.minimum(law.hazard(x, rows), _CEILING)])
 
     first, rows, size = _first_nodes(law.base_nodes)
     nodes = node(first, rows)

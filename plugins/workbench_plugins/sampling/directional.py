@@ -94,11 +94,8 @@ class Directional(RegionSampler):
         weights = np.where(within(margins), weight * masses, 0.0)
         undefined = (weights * np.isnan(margins)).sum(axis=0)
         sums = by_shift(np.array([weights.sum(axis=0), undefined, np.ones(weight.shape)]))
-        return (
-            sums,
-            np.hstack([distance * rays for distance in distances]),
-            np.vstack(list(weights)),
-        )
+        points = np.hstack([distance * rays for distance in distances])
+        return sums, points, np.vstack(list(weights))
 
 
 def _log_chi(radius: Array, dimension: int) -> Array:

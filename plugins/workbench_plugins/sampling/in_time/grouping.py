@@ -15,9 +15,10 @@ from workbench import Array, floats
 from .timeline import FastestLoad, Timeline
 from .tracks import SAME_TIME, Intermittent, PoissonTrack, PulseTrack
 
-MOST_CHANGES = 2_000_000
+_MOST_CHANGES = 2_000_000
 _TOO_LONG = (
-    f"more than {MOST_CHANGES} pulses in the period are too many to simulate; use the rule `exact`."
+    f"more than {_MOST_CHANGES} pulses in the period are too many to simulate. "
+    "Use the rule `exact`."
 )
 _NEAR_WHOLE = 1e-6
 _AGES, _FEW_AGES, _MOST_KNOTS, _STEPS_IN_AGE = 16384, 256, 4096, 96
@@ -39,7 +40,7 @@ def groups(lifetime: wb.Lifetime, since: float) -> Iterator[Group]:
     """The cases that share a timeline, on which a first failure counts from the age `since`."""
     for cases in alike_in_timing(lifetime):
         for group in _by_side_and_ageing(lifetime.take(cases), since):
-            if group.timeline.length > MOST_CHANGES:
+            if group.timeline.length > _MOST_CHANGES:
                 raise TooLongError(_TOO_LONG)
             yield group._replace(cases=cases[group.cases])
 
@@ -98,7 +99,7 @@ def _timeline(
             occurrence = _occurrence(lifetime.problem, name).item()
             if occurrence < 1 and not _correlated(lifetime.problem, name):
                 tracks.append(PulseTrack(name, occurrence, period, intervals[name]))
-            elif period / intervals[name] > MOST_CHANGES:
+            elif period / intervals[name] > _MOST_CHANGES:
                 raise TooLongError(_TOO_LONG)
             else:
                 dense[name] = intervals[name]

@@ -123,9 +123,8 @@ class PickedSpells:
             problem, pick = self.problem.take(bundles[some]), Pick(*(p[at] for p in self.pick))
             spells, x = timeline.spells(pick), self._state(problem, pick, u[at])
             picked = spells.real & (np.abs(spells.start - pick.start) < 2 * timeline.slack)
-            x |= _pulses(timeline, problem, pick, spells, x) | _events(
-                timeline, problem, pick, spells, x
-            )
+            x |= _pulses(timeline, problem, pick, spells, x)
+            x |= _events(timeline, problem, pick, spells, x)
             if timeline.fastest:
                 level = problem.to_z(u[at])[problem.names.index(timeline.fastest.name)]
                 x[timeline.fastest.name] = _extremes(timeline, problem, pick, spells, level, picked)

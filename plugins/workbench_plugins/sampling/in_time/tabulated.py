@@ -22,7 +22,7 @@ class _Fractiles:
 
 
 @attrs.frozen(eq=False)
-class Tabulated(wb.Distribution):
+class _Tabulated(wb.Distribution):
     law: wb.Distribution
     fractiles: _Fractiles
     offset: Array  # where each case's row begins
@@ -52,4 +52,4 @@ def tabulated(law: wb.Distribution) -> wb.Distribution:
     scale = np.maximum(rises[1:], 0.01 * rises[len(rises) // 2])
     if not np.all(np.abs(np.diff(rises, axis=0)) <= _BEND * scale):
         return law
-    return Tabulated(law, _Fractiles(x), len(x) * np.arange(x.shape[1]))
+    return _Tabulated(law, _Fractiles(x), len(x) * np.arange(x.shape[1]))

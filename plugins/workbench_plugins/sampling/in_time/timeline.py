@@ -62,7 +62,8 @@ class Timeline:
 
     @functools.cached_property
     def grid(self) -> Grid:
-        renewals = [interval * np.arange(self.pulses(interval)) for interval in self._distinct]
+        intervals = set(self.intervals.values())
+        renewals = [interval * np.arange(self.pulses(interval)) for interval in intervals]
         # Where nothing else would mark it, the window's start must not begin a spell of its own.
         opening = [0.0, self.since * (self.ages or self.fastest is not None)]
         times = np.sort(np.concatenate([opening, self.knots, *renewals]))
@@ -181,7 +182,3 @@ class Timeline:
     @property
     def _tracks(self) -> list[Grid | Intermittent]:
         return [self.grid, *self.intermittent]
-
-    @property
-    def _distinct(self) -> set[float]:
-        return set(self.intervals.values())

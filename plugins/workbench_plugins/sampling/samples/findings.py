@@ -12,7 +12,7 @@ import workbench as wb
 from workbench import Array
 
 from .sobol import Indices
-from .statistics import LEAST_BEYOND, Statistics
+from .statistics import LEAST_BEYOND, Statistics, upper_bound
 from .timing import Timing
 
 _ROUGH_INDEX = 0.05  # a standard error
@@ -47,10 +47,9 @@ def of_values(name: str, own: Statistics, samples: int, is_margin: bool) -> Iter
         )
         yield Doubt(text, own.undefined > 0, name)
     if is_margin:
-        bound = -np.expm1(np.log(0.05) / samples)
         text = (
-            f"{name} fails in every sample, but up to {bound:.2g} of all outcomes may yet be "
-            "safe, since the number of samples is limited."
+            f"{name} fails in every sample, but up to {upper_bound(samples):.2g} of all outcomes "
+            "may yet be safe, since the number of samples is limited."
         )
         yield Doubt(text, (own.failed == samples) & (own.undefined < samples), name)
     if own.infinite.any():

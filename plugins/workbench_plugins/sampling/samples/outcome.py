@@ -22,6 +22,7 @@ from ..sampler import failed as has_failed
 from . import page
 from .drawing import MOST_VALUES, G, Source, kinds
 from .findings import Doubt, Findings
+from .statistics import upper_bound
 
 __all__ = ["Samples"]
 
@@ -164,7 +165,9 @@ class Samples(wb.Outcome):
         opened = page.opened(self.model, self.count, self._source.seed, self._meaning)
         if self.model.cases.size > 1:
             return page.with_sweep(opened, self.model, self.iter_rows())
-        return page.with_case(opened, self.model, self.rows(), next(self._source.tables([0]))[G])
+        return page.with_case(
+            opened, self.model, self.iter_rows(), next(self._source.tables([0]))[G]
+        )
 
     def write_up(self) -> wb.WriteUp:
         """For a report: the share that fails, the statistics, and any Sobol indices."""
@@ -180,7 +183,11 @@ class Samples(wb.Outcome):
             values = next(self._source.tables([0]))
             rows = plots.scattering(self.rows(), values)
             draw = functools.partial(plots.of_case, self.model, rows, values, self._meaning)
-            return [wb.Drawing("samples", "How the samples scatter.", draw)] * bool(rows)
+            caption = (
+                f"Histograms of the samples{', and Sobol indices' * bool(self._found.indices)}. "
+                "Failure is where g is zero or less. Samples far out in a tail are not shown."
+            )
+            return [wb.Drawing("samples", caption, draw)] * bool(rows)
         statistics = self.mean[G], self.fractiles[G], self.sobol_total.get(G, {})
         draw = functools.partial(plots.of_sweep, self._source, *statistics, self._meaning)
         caption = "How g scatters in a few of the cases, and its statistics in all of them."
@@ -224,7 +231,7 @@ class Samples(wb.Outcome):
         failed, defined = own.failed[cases], own.undefined[cases] < self.count
         overlooked = self._found.overlooked[name][cases] if self._found.overlooked else np.False_
         share = np.where((failed > 0) & defined & ~overlooked, failed / self.count, np.nan)
-        bound = np.where((failed == 0) & ~overlooked, -np.expm1(np.log(0.05) / self.count), np.nan)
+        bound = np.where((failed == 0) & ~overlooked, upper_bound(self.count), np.nan)
         key = "pf_instant" if self._source.timing.instant else "pf"
         return {"failed": failed, "pf": share * np.nan} | {
             key: share,

@@ -12,7 +12,7 @@ from workbench import Array
 
 from .drawing import G, Source
 from .histogram import histogram
-from .page import Row, caption, has_indices, influential, percent
+from .tables import Row, caption, has_indices, influential, percent
 
 _BINS = 80
 _MOST_PANELS = 12
@@ -30,19 +30,14 @@ def of_case(
     model: wb.Model, rows: Sequence[Row], values: Mapping[str, Array], meaning: str
 ) -> wb.Sheet:
     """A histogram for each row, and its Sobol indices beside it."""
-    indexed = any(map(has_indices, rows))
-    bars = (
-        max(len(influential(row)[:_MOST_INPUTS]) for row in rows if has_indices(row))
-        if indexed
-        else 0
-    )
+    bars = max((len(_inputs(row)) for row in rows), default=0)
     with _titled(model, meaning) as sheet:
         height = max(3 if len(rows) == 1 else 2.1, 0.8 + 0.22 * bars)
-        panels = iter(sheet.panels(len(rows) * (1 + indexed), 2, height))
+        panels = iter(sheet.panels(len(rows) * (2 if bars else 1), 2, height))
         for row in rows:
             _draw_histogram(next(panels), model, row, values[row["name"]])
-            if indexed:
-                _draw_indices(sheet, next(panels), row)
+            if bars:
+                _draw_indices(sheet, next(panels), row, bars)
     return sheet
 
 
@@ -89,22 +84,27 @@ def _draw_histogram(plot: Axes, model: wb.Model, row: Row, values: Array) -> Non
     if "failed" in row and (failing := bins.counts * (bins.edges[1:] <= 0)).any():
         plot.stairs(failing, bins.edges, fill=True, **wb.Sheet.bars(1))
         plot.axvline(0, color=wb.Sheet.RED, linewidth=0.8)
-    notes = [f"{row['failed']:,} fail"] if "failed" in row else []
+    notes = [f"{row['failed']:,} failed"] if "failed" in row else []
     notes += [f"{bins.outside:,} not shown"] * bool(bins.outside)
     plot.set_title(", ".join(notes))
     plot.set(xlabel=wb.printable(caption(model, row["name"])), ylabel="samples")
 
 
-def _draw_indices(sheet: wb.Sheet, plot: Axes, row: Row) -> None:
-    if not has_indices(row):
+def _inputs(row: Row) -> list[str]:
+    return influential(row)[:_MOST_INPUTS] if has_indices(row) else []
+
+
+def _draw_indices(sheet: wb.Sheet, plot: Axes, row: Row, bars: int) -> None:
+    """With room for so many inputs, so that the bars are equally thick in all panels."""
+    if not (names := _inputs(row)):
         plot.set_axis_off()
         return
-    names = influential(row)[:_MOST_INPUTS]
     for index, (key, label) in enumerate((("first", "first order"), ("total", "total"))):
         values, errors = ([row[f"sobol_{key}{end}"][n] for n in names] for end in ("", "_error"))
         places = np.arange(len(names)) + 0.4 * index - 0.2
         plot.barh(places, values, 0.4, xerr=errors, label=label, **sheet.bars(2 * index))
     sheet.rows(plot, names)
+    plot.set_ylim(bottom=bars - 0.4)
     plot.set_xlabel(f"Sobol index of {row['name']}")
 
 

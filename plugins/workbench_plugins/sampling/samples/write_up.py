@@ -2,26 +2,24 @@
 
 from __future__ import annotations
 
-import itertools
-from collections.abc import Callable, Iterable, Sequence
+import functools
+from collections.abc import Callable, Iterable, Iterator, Sequence
 
 import workbench as wb
 
-from . import page as tables
+from . import tables
 from .drawing import G
-from .page import Row
-
-_MOST_ROWS = 2000
+from .tables import Row, Table
 
 
 def write_up(
     model: wb.Model, every: Callable[[], Iterable[Row]], count: int, seed: int, meaning: str
 ) -> wb.WriteUp:
     margins = [row for row in every() if row["name"] == G]
-    if model.cases.size == 1:
-        page = _case(model, list(itertools.islice(every(), _MOST_ROWS)))
-    else:
-        page = tables.with_sweep(wb.Page(), model, every())
+    page, (rows, more) = wb.Page(), tables.first_rows(every())
+    for title, table in (_of_case if model.cases.size == 1 else _of_sweep)(model, rows):
+        page.lines([title], "bold").table(["", *table.headings], table.lines)
+    page.lines([more, tables.ERRORS], "dim")
     indexed = any(map(tables.has_indices, margins))
     return wb.WriteUp(
         subject="Samples of the limit state",
@@ -41,10 +39,10 @@ def write_up(
 
 def _conclusion(model: wb.Model, margins: Sequence[Row], count: int) -> str:
     worst = max(margins, key=lambda row: row["failed"])
-    key, failed = "pf_instant" if "pf_instant" in worst else "pf", worst["failed"]
+    key, failed = tables.failure_key(worst), worst["failed"]
     text = f"{failed:,} of {count:,} samples fail{'s' * (failed == 1)}"
     if len(margins) > 1:
-        where = f"In the case with the most failures, {model.cases.describe(worst['case'])},"
+        where = f"In the case with the most failures ({model.cases.describe(worst['case'])}),"
         text = f"{where if failed else 'In every case,'} {text}"
     what = "probability of failure" + " at one instant, not over the period," * (key != "pf")
     if worst[key]:
@@ -76,24 +74,19 @@ def _named(model: wb.Model, label: str) -> str:
     return f"{description} " * bool(description) + _symbol(model, label) + f" ({unit})" * bool(unit)
 
 
-def _case(model: wb.Model, rows: Sequence[Row]) -> wb.Page:
-    page = wb.Page().lines(["Statistics and fractiles"], "bold")
-    listed = [*((row["name"], row) for row in rows), *rows[0]["variables"].items()]
-    page.table(
-        ["of", "mean", "std", *map(tables.percent, rows[0]["fractiles"])],
-        ([_named(model, name), *tables.statistics(numbers)] for name, numbers in listed),
-    )
-    page.lines(["Each ± is a standard error."], "dim")
+def _of_case(model: wb.Model, rows: Sequence[Row]) -> Iterator[tuple[str, Table]]:
+    named = functools.partial(_named, model)
+    listed = [(named(label), row) for label, row in tables.listed(rows)]
+    yield "Statistics and fractiles", tables.of_statistics(listed)
     if modes := [row for row in rows if row["kind"] == "mode"]:
-        cells = ([row["name"], f"{row['failed']:,}", tables.failed_share(row)] for row in modes)
-        page.table(["mode", "failed", tables.share_title(rows[0])], cells)
+        yield "Failure of each mode", tables.of_modes(modes)
     for row in filter(tables.has_indices, rows):
-        page.lines(["Sobol indices of " + _named(model, row["name"])], "bold")
-        page.table(
-            ["input", "first order", "total"],
-            (
-                [_named(model, name), *(tables.index(row, key, name) for key in ("first", "total"))]
-                for name in tables.influential(row)
-            ),
-        )
-    return page
+        yield "Sobol indices of " + named(row["name"]), tables.of_indices(row, named)
+
+
+def _of_sweep(model: wb.Model, rows: Sequence[Row]) -> Iterator[tuple[str, Table]]:
+    for label, kind, table in tables.of_sweep(model, rows):
+        if kind:
+            table = table._replace(headings=[_symbol(model, name) for name in table.headings])
+        what = f"{kind} Sobol indices" if kind else "Statistics and fractiles"
+        yield f"{what} of " + _named(model, label), table
