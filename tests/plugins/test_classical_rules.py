@@ -146,7 +146,7 @@ def test_resonance_is_no_extreme():
     model = wb.Model("R - 1/sqrt((1 - F**2)**2 + (0.1*F)**2)", variables)
     result = wb.solve(model, rule=SEQUENCES)
     assert np.isnan(result.beta)
-    assert warned(result, "middle value", "auto", "simulation")
+    assert warned(result, "middle value", "solver `auto`")
 
 
 def test_a_maximum_says_nothing_of_the_low_tail():
