@@ -132,6 +132,6 @@ def _at_point(problem: wb.Problem, point: Point, replaced: wb.Solution) -> wb.So
         details |= {"beta_hasofer_lind": point.beta, "ditlevsen": {"lower": pf, "upper": pf}}
     return attrs.evolve(solution, details=details).warn(
         True,
-        "g is not smooth at the design point, as where a load just appears or vanishes, so alpha "
-        f"and pf are rough. {USE_AUTO}",
+        "g is not smooth at the design point, as where a load just appears or vanishes. It has no "
+        f"single tangent plane there, so alpha and pf are only approximate. {USE_AUTO}",
     )
