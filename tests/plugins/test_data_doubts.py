@@ -6,6 +6,7 @@ import numpy as np
 import pytest
 
 import workbench as wb
+from workbench_plugins.measurements.series import Series
 
 MEANS = {
     "fc\n31\n44\n38\n35\n\n37\n": "line 7",
@@ -52,3 +53,82 @@ def test_yearly_maxima_that_are_held_for_years(tmp_path):
         'data = "gusts.csv"\ncolumn = "gust"\nmaxima = "year"\ninterval = 5\n'
     )
     assert "holds it for 5 years" in " ".join(wb.load(tmp_path / "model.toml").warnings)
+
+
+@pytest.mark.parametrize(
+    ("text", "column", "values"),
+    [
+        ("core fc\n1 34\n2 51 cracked\n3 36\n", "core", [1, 2, 3]),
+        ("core rho fc\nK1 36 40\nK2 45 39\nK3 37 52 cracked\n", "rho", [36, 45, 37]),
+        ("place   fc\n roof   44\nbay 2\n    A   36\n", "fc", [44, 36]),
+        ("load  core  fc\n51  1  35\n57  2  50\n55  3  37\n", "core", [1, 2, 3]),
+        (
+            "place  load  age\nbay 2  59.0   42\n    A  46.9   47\n    A  45.6   30\n",
+            "age",
+            [42, 47, 30],
+        ),
+    ],
+)
+def test_positions_count_only_where_the_header_lines_up(read, text, column, values):
+    assert read(text, column).values.tolist() == values
+
+
+def test_a_short_row_is_refused_where_the_header_does_not_line_up(read):
+    with pytest.raises(wb.InputError, match="line 3 has 3 cells for 4 columns"):
+        read("fc rho age mix\n35.4 22.6 54.8 roof\n30.6 41.7  north\n42.0 33.2 44.7 north\n", "age")
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "mix,fc\nroof,about 25\nA,31\nB,35\n",
+        "place  core  fc\nK1  40.7\nnorth  K2  47.3\nroof  K3  45.2\n",
+    ],
+)
+def test_numbers_do_not_vanish_into_the_header(read, text):
+    assert "Took line 2 as a part of the header" in " ".join(read(text, "fc").warnings)
+
+
+@pytest.mark.parametrize("pattern", ["{}01", "{}0101", "{}010106", "{}-01", "01.01.{}"])
+@pytest.mark.parametrize(
+    ("where", "values"),
+    [
+        (">=1995", [2, 3]),
+        (">=19950101", [2, 3]),
+        (">=1995-01-01", [2, 3]),
+        ("<=199512", [1, 2]),
+        ("!=1995", [1, 3]),
+        ("=1995-01", [2]),
+    ],
+)
+def test_dates_are_chosen_however_either_side_is_written(read, pattern, where, values):
+    rows = "".join(f"{pattern.format(1993 + x)},{x}\n" for x in (1, 2, 3))
+    assert read(f"when,x\n{rows}", "x", where=f"when{where}").values.tolist() == values
+
+
+def test_winters_are_chosen_by_their_names(read):
+    text = "winter,x\n1999/00,1\n2000/01,2\n2001/02,3\n"
+    assert read(text, "x", where="winter<=2000/01").values.tolist() == [1, 2]
+    assert read(text, "x", where="winter>1999/00").values.tolist() == [2, 3]
+
+
+@pytest.mark.parametrize(("code", "missing"), [(-999, None), (-77, -77), ("M", "M")])
+def test_a_missing_temperature_is_no_frost(read, code, missing):
+    series = read(f"T,x\n-3,1\n{code},2\n4,3\n", "x", where="T<0", missing=missing)
+    assert series.values.tolist() == [1]
+    assert series.warnings == [f"Left out line 3, where 'T' is '{code}'."]
+
+
+def test_conditions_that_may_not_do_what_was_meant(read):
+    text = "mix;w;x\nA;1,25;1\nB;1,75;2\n"
+    assert "mix!=BB leaves out no row" in " ".join(read(text, "x", where="mix!=BB").warnings)
+    assert read(text, "x", where="w<1,5").values.tolist() == [1]
+    with pytest.raises(wb.InputError, match="1,500 may have decimals or thousands"):
+        read(text, "x", where="w<1,500")
+    with pytest.raises(wb.InputError, match="date_order: unknown order"):
+        read(text, "x", date_order="first")
+
+
+def test_masked_values_are_no_measurements():
+    with pytest.raises(wb.InputError, match="masked"):
+        Series.of(np.ma.masked_values([3, 4, 5, -999], -999))

@@ -137,7 +137,7 @@ def test_options_settle_what_is_unclear(read):
 
 @pytest.mark.parametrize("label", ["", "Promedio"])
 def test_a_last_row_that_may_be_a_summary_is_named(read, label):
-    assert warned(read(f"{CLEAN}{label},42.2"), "Line 7", "summary")
+    assert warned(read(f"{CLEAN}{label},42.2"), "label in line 7", "summary")
 
 
 CODED = "core,strength\n" + "".join(f"C{n},{x}\n" for n, x in enumerate(VALUES))
@@ -184,12 +184,12 @@ def test_what_follows_a_summary(read):
 @pytest.mark.parametrize(
     ("text", "warning"),
     [
-        (CODED + "Foo,50\nBar,30", "Lines 7, 8: labelled unlike"),
-        (NAMED + "Promedio,42.2", "mean of the values above recur in line 7"),
+        (CODED + "Foo,50\nBar,30", "label in lines 7, 8 is unlike"),
+        (NAMED + "Promedio,42.2", "mean of the values above recurs in line 7"),
         (NAMED + "Mean,42.2\nFoo,34", "line 8 as data, though below a summary"),
         (column([*VALUES, 42.2, 3.7]), "mean and std of the values above recur in lines 7, 8"),
-        (CLEAN.replace("\n", "\nage,28\n", 1), "Line 2: labelled unlike"),
-        (CLEAN + "\nDepth,\n6,30\n7,35", "Line 8: labelled unlike"),
+        (CLEAN.replace("\n", "\nage,28\n", 1), "label in line 2 is unlike"),
+        (CLEAN + "\nDepth,\n6,30\n7,35", "label in line 8 is unlike"),
         (column([5120, 6300, 9999, 8100, 5500]), "9999 (line 4)"),
         (column([812, 830, 999.9, 810, 755]), "999.9 (line 4)"),
         (column([22, 23, -888, 21, 25, 32767, -9998]), "-888 (line 4)"),

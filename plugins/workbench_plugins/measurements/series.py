@@ -82,8 +82,10 @@ class Series:
             values = np.array([x for _, x in cells] if listed else data, dtype=float)
         except (TypeError, ValueError, OverflowError):
             raise not_numbers("a list of numbers", data) from None
-        if values.ndim != 1 or not np.isfinite(values).all():
-            raise wb.InputError("expected one list of numbers, none of them NaN or infinite.")
+        if values.ndim != 1 or not np.isfinite(values).all() or np.ma.is_masked(data):
+            raise wb.InputError(
+                "expected one list of numbers, none of them NaN, infinite or masked."
+            )
         message = f"{{}} is beyond the limit of {MAX_VALUE:g}."
         wb.require(np.abs(values) <= MAX_VALUE, "", message, values)
         return cls(values, censoring=np.array([s for s, _ in cells], int)) if cells else cls(values)
@@ -136,18 +138,20 @@ def read_series(
     Missing values are left out.
     """
     source, column = os.fspath(path), None if column is None else str(column)
-    reader, date_order = Format.of(format), folded(date_order)
+    reader = Format.of(format | {"date_order": date_order})
     wanted = _Wanted(folded(maxima), folded(minima), threshold, decluster, years)
     if date is not None and not wanted.dated:
         raise wb.InputError("has no meaning without `maxima`, `minima` or `threshold`.", "date")
     with wb.located(source=source):
-        found = reader.measurements(reader.table(source, column, wanted.dated), column, date_order)
+        found = reader.measurements(reader.table(source, column, wanted.dated), column)
         table, values = found.table, found.column.values
         present = ~np.isnan(values)
         about = found.column.name, source, None, (), table.notes, table.warnings
         series = Series(values[present], *about, censoring=found.column.censoring[present])
         try:
-            dates = read_dates(table, None if date is None else str(date), date_order, found.place)
+            dates = read_dates(
+                table, None if date is None else str(date), reader.date_order, found.place
+            )
         except wb.InputError:
             if date is not None or (wanted.dated and not years):
                 raise
@@ -194,9 +198,9 @@ def _by_dates(series: Series, found: Measurements, dates: Dates, wanted: _Wanted
     doubts = repeated_dates(found.table, found.place, dates, wanted.dated) + doubts
     if not wanted.dated:
         return _remarked(series, [], doubts)
-    series = _remarked(
-        series, [f"Dated by {', '.join(map(found.table.name, dates.places))}."], doubts
-    )
+    names = ", ".join(repr(found.table.name(place)) for place in dates.places)
+    notes = [] if found.table.unfolded else [f"Read the dates from {names}."]
+    series = _remarked(series, notes, doubts)
     record = Record(dates.days, dates.times, column.values, column.censoring)
     if wanted.threshold is not None:
         if not dates.has_days and wanted.decluster:
@@ -232,9 +236,12 @@ def _peaks(series: Series, record: Record, wanted: _Wanted, decluster: float) ->
     peaks, warnings = peaks_of(record, wanted.threshold or 0.0, decluster, wanted.years)
     values, censoring, days = peaks.over(peaks.threshold)
     years = peaks.years(days)
-    notes = [f"{len(values)} events in {years:.4g} years of observation."]
+    notes = [f"There are {len(values)} events in {years:.4g} years of observation."]
     if decluster < 0:
-        warnings.append("The rows name no days, so each was taken as an event of its own.")
+        warnings.append(
+            "No days could be read from the rows, so each row was taken as an event of its own. If "
+            "one event spans several rows, name the column of the days under `date`."
+        )
     else:
         notes.append(f"Exceedances at most {decluster:g} days apart are one event.")
     series = _remarked(series, notes, warnings)

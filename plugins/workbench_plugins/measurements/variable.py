@@ -16,7 +16,7 @@ from .series import Series, read_series
 from .updating import update
 
 _EXTREMES = ("maxima", "minima", "threshold", "decluster", "years")
-_FILE_KEYS = ("column", *_EXTREMES, "date", "date_order", *attrs.fields_dict(Format))
+_FILE_KEYS = ("column", *_EXTREMES, "date", *attrs.fields_dict(Format))
 _OF_A_FIT = ("method", "uncertainty", *_EXTREMES)
 _IN_TIME = ("interval", "occurrence", "maximum_over", "rate")
 

@@ -6,7 +6,7 @@ import re
 import unicodedata
 from collections.abc import Iterable
 
-MISSING = frozenset(
+_MISSING = frozenset(
     {"", "-", "--", "---", ".", "?", "*", "na", "n/a", "n.a.", "#n/a", "#nv", "nan", "null", "none"}
 )
 UNCALCULATED = "=(not calculated)"  # stands for a formula that was saved without its result
@@ -38,7 +38,7 @@ def without_unit(name: str) -> str:
 
 def is_missing(cell: str) -> bool:
     text = tidy(cell)
-    return text in MISSING or bool(_FORMULA_ERROR.fullmatch(text))
+    return text in _MISSING or bool(_FORMULA_ERROR.fullmatch(text))
 
 
 def bound(cell: str) -> tuple[int, str]:
@@ -53,6 +53,12 @@ def number(cell: str, decimal: str) -> float | None:
     if not _NUMBER[decimal].fullmatch(text):
         return None
     return float(re.sub(_GROUPS[decimal], "", text).replace(",", "."))
+
+
+def any_number(cell: str) -> float | None:
+    """With a decimal point if it can be read so, and else with a decimal comma."""
+    value = number(cell, ".")
+    return number(cell, ",") if value is None else value
 
 
 def is_number(cell: str) -> bool:

@@ -81,7 +81,9 @@ def _decimal_mark(table: Table, cells: Sequence[str]) -> str:
     """By the column's own cells; for those like 5.280, by the other columns."""
     own = decimal_marks(cells)
     if len(own) > 1:
-        raise wb.InputError(f"the column mixes decimal marks, as in {own['.']} and {own[',']}.")
+        raise wb.InputError(
+            f"the column mixes decimal marks, as in {own['.']} and {own[',']}. Use only one."
+        )
     doubtful = [cell for cell in cells if ("," in cell or "." in cell) and is_number(cell)]
     if own or not doubtful:
         return next(iter(own), ".")

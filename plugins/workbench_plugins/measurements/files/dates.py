@@ -12,7 +12,7 @@ import numpy as np
 import workbench as wb
 from workbench import Array
 
-from .cells import number, tidy
+from .cells import is_missing, number, tidy
 from .table import Table
 
 ORDERS = ("day-first", "month-first")
@@ -59,8 +59,6 @@ class Dates:
 
 def read_dates(table: Table, date: str | None, order: str | None, beside: int) -> Dates:
     """`date` names one column or several with commas; `beside` is the values' column."""
-    if order not in (None, *ORDERS):
-        raise wb.unknown("order", order, ORDERS, "date_order")
     places = [beside - 1] if table.unfolded else _places(table, date, beside)
     if len(places) == 1 or not re.fullmatch(r"\d{4}([.,]0+)?", table.cells(places[0])[0]):
         parts = _whole_dates(table, places[0], order)
@@ -90,19 +88,22 @@ def read_dates(table: Table, date: str | None, order: str | None, beside: int) -
     return Dates(days, seconds, bool(month.any()), bool(day.any()), places + clock)
 
 
-def date_keys(table: Table, place: int, order: str | None) -> Array:
-    """A column's dates as numbers such as 20241231."""
-    return np.array([10_000, 100, 1]) @ _whole_dates(table, place, order)
+def holds_dates(cells: Sequence[str]) -> bool:
+    return all(_is_date(cell) or winter_year(cell) or is_missing(cell) for cell in set(cells))
 
 
-def date_key(text: str) -> tuple[int, int]:
-    """A year, month or day as such a number, and the unit to which it is given."""
-    if not (match := _YEAR_FIRST.fullmatch(tidy(text))):
+def against_date(table: Table, place: int, date: str, order: str | None) -> Array:
+    """By row, −1 if it lies before the year, winter, month or day `date`, 0 within, +1 after."""
+    if all(map(winter_year, table.cells(place))) and winter_year(date):
+        date = str(winter_year(date))
+    match = _YEAR_FIRST.fullmatch(tidy(date)) or _COMPACT.fullmatch(date)
+    if not match or re.search(r"\d{9}|:", date) or int(match[2] or 0) > 12:
         raise wb.InputError(
-            f"compare with a number or a date such as 2024-12-31, not {text!r:.40}."
+            f"compare with a number or a date such as 2024-12-31, not {date!r:.40}."
         )
-    year, month, day = (int(part or 0) for part in match.groups())
-    return 10_000 * year + 100 * month + day, 1 if day else 100 if month else 10_000
+    given = [int(part) for part in match.groups() if part]
+    parts = np.maximum(_whole_dates(table, place, order), 1)[: len(given)]
+    return wb.floats(np.sign([10_000, 100, 1][: len(given)] @ (parts - np.c_[given])))
 
 
 def month_number(name: str) -> int:
@@ -116,6 +117,10 @@ def winter_year(cell: str) -> int:
     return int(match[1]) if match and str(int(match[1]) + 1).endswith(match[2]) else 0
 
 
+def _is_date(cell: str) -> bool:
+    return any(pattern.fullmatch(tidy(cell)) for pattern in _WHOLE_DATES)
+
+
 def _places(table: Table, date: str | None, beside: int) -> list[int]:
     if date is not None:
         names = [date] if table.find(date) is not None else date.split(",")
@@ -124,10 +129,12 @@ def _places(table: Table, date: str | None, beside: int) -> list[int]:
         return [table.place(name.strip()) for name in names]
     if places := _found_parts(table, [_DATE_NAMES]):
         return places
-    cells = enumerate(map(tidy, table.rows[0]))
-    likely = [p for p, c in cells if p != beside and any(d.fullmatch(c) for d in _WHOLE_DATES)]
+    likely = [p for p, cell in enumerate(table.rows[0]) if p != beside and _is_date(cell)]
     guess = f" {table.name(likely[0])!r} may be the one." if likely else ""
-    raise wb.InputError(f"this needs `date`: a column, or three as in Year,Month,Day.{guess}")
+    raise wb.InputError(
+        "found no dates, so this needs `date`: the name of their column, or three names as in "
+        f"Year,Month,Day.{guess}"
+    )
 
 
 def _found_parts(table: Table, parts: Sequence[Sequence[str]], beside: int = -1) -> list[int]:

@@ -15,6 +15,7 @@ import workbench as wb
 
 from .cells import Merged, is_missing, is_number
 from .columns import Column, typed
+from .dates import ORDERS
 from .find import find_table
 from .find.header import holds_units
 from .split import read_grids
@@ -42,7 +43,7 @@ def read_table(path: str | os.PathLike[str], **format: Any) -> tuple[list[Column
         table = reader.table(path, None)
         if not table.header:
             raise wb.InputError("the table has no header; name its columns in the first row.")
-        rows, warnings = chosen_rows(table, reader.where, reader.decimal, None)
+        rows, warnings = reader.chosen_rows(table)
         columns = []
         for place in range(table.width):
             cells = table.cells(place)
@@ -77,7 +78,14 @@ def _decimal(word: object) -> str | None:
 
 
 def _marks(missing: object) -> list[str]:
-    return list(map(str, missing if isinstance(missing, list | tuple) else [missing]))
+    marks = missing if isinstance(missing, list | tuple) else [missing]
+    return [str(mark) for mark in marks if mark is not None]
+
+
+def _order(word: object) -> str | None:
+    if folded(word) not in (None, *ORDERS):
+        raise wb.unknown("order", word, ORDERS, "date_order")
+    return folded(word)
 
 
 def _line(line: object) -> int | None:
@@ -103,6 +111,7 @@ class Measurements:
 class Format:
     """What a file does not tell by itself, and which of its rows are wanted."""
 
+    date_order: str | None = attrs.field(default=None, converter=_order)
     sheet: str | None = attrs.field(default=None, converter=_text)
     separator: str | None = attrs.field(default=None, converter=_text)
     decimal: str | None = attrs.field(default=None, converter=_decimal)
@@ -119,9 +128,10 @@ class Format:
         grids = read_grids(Path(path), self.separator, self.encoding, self.header_line)
         return find_table(grids, column, self.sheet, self.header_line, dated)
 
-    def measurements(
-        self, table: Table, name: str | None, date_order: str | None = None
-    ) -> Measurements:
+    def chosen_rows(self, table: Table) -> tuple[list[int], list[str]]:
+        return chosen_rows(table, self.where, self.decimal, self.missing, self.date_order)
+
+    def measurements(self, table: Table, name: str | None) -> Measurements:
         place = _only_column(table) if name is None else table.place(name)
         column = typed(table, place, self.decimal, self.missing)
         # A number in a merged cell was measured once.
@@ -130,12 +140,15 @@ class Format:
 
         notes, warnings = list(table.notes), list(table.warnings)
         if self.where:
-            rows, more = chosen_rows(table, self.where, self.decimal, date_order)
+            rows, more = self.chosen_rows(table)
             chosen = " and ".join(map(str, self.where))
             notes.append(f"Chose {len(rows)} of {len(table.rows)} rows, where {chosen}.")
             warnings += more
             if any(table.place(condition.column) == place for condition in self.where):
-                warnings.append("Rows were chosen by their own values, which biases the result.")
+                warnings.append(
+                    "Rows were chosen by their own values, which biases the result. To fit only "
+                    "high values, use `threshold`."
+                )
             table, column = table.take(rows), column.take(rows)
 
         column.require_numbers(_NOT_A_NUMBER)
@@ -152,5 +165,5 @@ def _only_column(table: Table) -> int:
     places = sorted({p for row in table.rows[:100] for p, c in enumerate(row) if is_number(c)})
     if len(places) != 1:
         names = ", ".join(map(table.name, (places or range(len(table.rows[0])))[:40]))
-        raise wb.InputError(f"choose a `column`: {names}.")
+        raise wb.InputError(f"name the `column` that holds the values, one of: {names}.")
     return places[0]

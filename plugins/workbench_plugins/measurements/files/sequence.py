@@ -82,5 +82,5 @@ def lone_spikes(column: Column, dates: Dates, side: int) -> tuple[Array, list[st
         f"{', '.join(f'{x:g}' for x in column.values[order[at - 1 : at + 2]])} follow each other"
         for at in found.tolist()
     ]
-    message = f"Taken as measured, though a lone spike between its neighbours: {some(named)}."
+    message = f"A lone spike between its neighbours was used as measured: {some(named)}."
     return spikes, [f"{message} {IF_WRONG}"] * bool(named)

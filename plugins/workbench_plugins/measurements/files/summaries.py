@@ -9,8 +9,8 @@ import numpy as np
 import workbench as wb
 from workbench import Array
 
-from .cells import number
-from .table import Table, cells_at, listed
+from .cells import any_number
+from .table import Table, cell_at, cells_at, listed
 
 _SHORT = 200  # rows; in a longer table a mean does little harm, and coincidences abound
 
@@ -21,8 +21,14 @@ def unnamed_summaries(values: Array, table: Table, place: int) -> list[str]:
     means = _means_set_apart(values, table, place) if len(values) <= _SHORT else []
     if not means or (closing and len(means) == 1):
         return closing
-    where = listed([table.lines[at] for at in means])
-    return [f"The mean of the values above recurs in {where}. If that is a summary, remove it."]
+    return [_recurring(["mean"], [table.lines[at] for at in means])]
+
+
+def _recurring(statistics: list[str], lines: list[int]) -> str:
+    return (
+        f"The {' and '.join(statistics)} of the values above recur{'s' * (len(statistics) == 1)} "
+        f"in {listed(lines)}. If that is a summary, remove it."
+    )
 
 
 def _closing_statistics(values: Array, table: Table, place: int) -> list[str]:
@@ -45,11 +51,7 @@ def _closing_statistics(values: Array, table: Table, place: int) -> list[str]:
         numbered = place > 0 and re.search(r"\d", table.rows[tail[0]][0])
         enough = len(found) > (1 if numbered else 0) and 2 * len(found) >= len(tail)
         if enough and tail[0] in found.values() and chance < 0.05:
-            where = listed([table.lines[at] for at in found.values()])
-            return [
-                f"The {' and '.join(found)} of the values above recur in {where}. If that is a "
-                "summary, remove it."
-            ]
+            return [_recurring(list(found), [table.lines[at] for at in found.values()])]
     return []
 
 
@@ -70,7 +72,7 @@ def _set_apart(table: Table, place: int, begin: int, at: int) -> bool:
     """By an empty cell or, at the end, by an empty line, more digits, or other columns' means."""
     above, row = table.rows[begin:at], table.rows[at]
     others = [p for p in range(len(above[0])) if p != place and all(cells_at(p, above))]
-    if not all(cells_at(p, [row])[0] for p in others):
+    if not all(cell_at(p, row) for p in others):
         return True
     gaps = np.diff(table.lines[begin : at + 1]) > 1
     if gaps[-1] and not gaps[:-1].any():
@@ -84,15 +86,10 @@ def _set_apart(table: Table, place: int, begin: int, at: int) -> bool:
 
 def _is_mean(table: Table, place: int, begin: int, at: int) -> bool:
     *above, cell = cells_at(place, table.rows[begin : at + 1])
-    numbers = [x for x in map(_number, above) if x is not None]
-    if (value := _number(cell)) is None or len(set(numbers)) < 2:
+    numbers = [x for x in map(any_number, above) if x is not None]
+    if (value := any_number(cell)) is None or len(set(numbers)) < 2:
         return False
     return bool(abs(value - np.mean(numbers)) <= max(0.501 * _last_digit(cell), 1e-9 * abs(value)))
-
-
-def _number(cell: str) -> float | None:
-    value = number(cell, ".")
-    return number(cell, ",") if value is None else value
 
 
 def _last_digit(cell: str) -> float:

@@ -14,7 +14,7 @@ from workbench import Array
 from .cells import Merged, bound, is_number, tidy
 from .columns import Column
 from .summaries import unnamed_summaries
-from .table import Table, listed
+from .table import Table, counted, listed, some
 
 _NINES = re.compile(r"-?(99+(\.9+)?|9\.99+)")
 _OTHER_MARKS = re.compile(r"-?(99+[78]|888+(\.8+)?|7777+|3276[78]|65535)")
@@ -29,12 +29,36 @@ def judged(
 ) -> tuple[Column, list[str]]:
     """The column without its marks, and the warnings. "none" among `missing` keeps all numbers."""
     measured = np.where(column.censoring == 0, column.values, np.nan)
-    if find_marks := "none" not in map(tidy, missing):
-        _blank_nines(measured, column.lines)
+    for code in missing_codes(measured, missing):
+        if not is_sure_code(code):
+            raise wb.InputError(
+                f"{_located(code, measured, column.lines)} may mark a missing value. Give "
+                f"`missing` as {code:g} if it does, or as none if it was measured."
+            )
+        measured[measured == code] = np.nan
     warnings = unnamed_summaries(measured, table, place)
-    warnings += _doubtful_values(measured, column.lines, find_marks)
+    warnings += _doubtful_values(measured, column.lines, _seeks_codes(missing))
     column = attrs.evolve(column, values=np.where(column.censoring == 0, measured, column.values))
     return column, warnings + _skipped(column)
+
+
+def missing_codes(values: Array, missing: Sequence[str]) -> list[float]:
+    """The numbers such as −999 that stand apart from the other values."""
+    nines, rest = _split(values, _NINES)
+    return [
+        code
+        for code in (nines if _seeks_codes(missing) else [])
+        if not rest.size or abs(code) > 2 * np.abs(rest).max() or code < 0 <= rest.min()
+    ]
+
+
+def is_sure_code(code: float) -> bool:
+    """A 99 or 999 may also have been measured."""
+    return code <= -99 or code > 999
+
+
+def _seeks_codes(missing: Sequence[str]) -> bool:
+    return "none" not in map(tidy, missing)
 
 
 def _skipped(column: Column) -> list[str]:
@@ -43,7 +67,7 @@ def _skipped(column: Column) -> list[str]:
         return []
     cells = (column.cells[at] for at in absent)
     marks = list(dict.fromkeys("" if isinstance(cell, Merged) else cell for cell in cells))
-    count = f"{len(absent)} missing value{'s' * (len(absent) > 1)}"
+    count = counted(len(absent), "missing value")
     where = listed([column.lines[at] for at in absent])
     warnings = [f"Skipped {count} ({', '.join(map(repr, marks[:4]))}) in {where}."]
     if bounds := [mark for mark in marks if bound(mark)[0] and is_number(mark)]:
@@ -52,20 +76,6 @@ def _skipped(column: Column) -> list[str]:
             "as a censored value."
         )
     return warnings
-
-
-def _blank_nines(values: Array, lines: Sequence[int]) -> None:
-    """Blank out marks such as −999 where they stand apart from the data."""
-    nines, rest = _split(values, _NINES)
-    for mark in nines:
-        apart = not rest.size or abs(mark) > 2 * np.abs(rest).max() or mark < 0 <= rest.min()
-        if apart and (mark <= -99 or mark > 999):
-            values[values == mark] = np.nan
-        elif apart:
-            raise wb.InputError(
-                f"{_located(mark, values, lines)} may mark a missing value. Give `missing` as "
-                f"{mark:g} if it does, or as none if it was measured."
-            )
 
 
 def _doubtful_values(values: Array, lines: Sequence[int], marks: bool) -> list[str]:
@@ -77,12 +87,11 @@ def _doubtful_values(values: Array, lines: Sequence[int], marks: bool) -> list[s
     far = {*distinct[_far(distinct, None)], *positive[_far(np.log(positive), np.log(2))]}
     edge = {x for x in likely if marks and not _among(x, rest)}
     messages = {
-        "Taken as measured, though like a mark for a missing value": sorted(edge),
-        "Taken as measured, though far from all other values": sorted(far - edge),
+        "These values were used, though they look like codes for a missing value": sorted(edge),
+        "These values were used, though they lie far from all others": sorted(far - edge),
     }
     return [
-        f"{message}: {', '.join(_located(x, values, lines) for x in which[:5])}"
-        f"{f' and {len(which) - 5} more' * (len(which) > 5)}. {IF_WRONG}"
+        f"{message}: {some([_located(x, values, lines) for x in which])}. {IF_WRONG}"
         for message, which in messages.items()
         if which
     ]

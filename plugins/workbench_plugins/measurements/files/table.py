@@ -14,13 +14,25 @@ from .cells import tidy
 from .limits import TOP
 
 Rows: TypeAlias = Sequence[Sequence[str]]
-Spelling: TypeAlias = Callable[[str], str]
-SPELLINGS: tuple[Spelling, ...] = (  # of a column's name, from strict to loose
-    str.strip,
-    lambda name: " ".join(tidy(name).split()),
-    lambda name: re.sub(r"[\W_]", "", tidy(name)),
-    lambda name: re.sub(r"[\[(].*|[\W_]", "", tidy(name)),
-)
+NO_NUMBERS = "the file holds no row of numbers."
+_MOST_NAMED = 5
+
+
+def spaced(name: str) -> str:
+    """In lower case, with single blanks."""
+    return " ".join(tidy(name).split())
+
+
+def _letters(name: str) -> str:
+    return re.sub(r"[\W_]", "", tidy(name))
+
+
+def bare(name: str) -> str:
+    """Only the letters and digits that come before a unit in brackets."""
+    return _letters(re.sub(r"[\[(].*", "", tidy(name)))
+
+
+SPELLINGS = (str.strip, spaced, _letters, bare)  # of a column's name, from strict to loose
 
 
 @attrs.frozen(eq=False)
@@ -87,13 +99,17 @@ class Table:
         )
 
 
+def cell_at(place: int, row: Sequence[str]) -> str:
+    return row[place] if place < len(row) else ""
+
+
 def cells_at(place: int, rows: Rows) -> list[str]:
     return [row[place] if place < len(row) else "" for row in rows]
 
 
-def places_of(name: str, row: Sequence[str], spelling: Spelling) -> list[int]:
+def places_of(name: str, row: Sequence[str], spelling: Callable[[str], str]) -> list[int]:
     """Where a row has this name. A unit that the user wrote must match too."""
-    wanted = SPELLINGS[2](name) if spelling is SPELLINGS[3] else spelling(name)
+    wanted = _letters(name) if spelling is bare else spelling(name)
     return [place for place, cell in enumerate(row) if wanted and spelling(cell) == wanted]
 
 
@@ -108,5 +124,10 @@ def listed(lines: Sequence[int]) -> str:
     return f"line{'s' * (len(distinct) > 1)} {some(list(map(str, distinct)))}"
 
 
-def some(items: Sequence[str], most: int = 5) -> str:
-    return ", ".join(items[:most]) + f" and {len(items) - most} more" * (len(items) > most)
+def some(items: Sequence[str]) -> str:
+    more = len(items) - _MOST_NAMED
+    return ", ".join(items[:_MOST_NAMED]) + f" and {more} more" * (more > 0)
+
+
+def counted(count: int, noun: str) -> str:
+    return f"{count} {noun}{'s' * (count != 1)}"

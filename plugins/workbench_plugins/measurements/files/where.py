@@ -12,13 +12,15 @@ import numpy as np
 import workbench as wb
 from workbench import Array
 
-from .cells import is_missing, is_number, number, tidy
+from .cells import any_number, is_missing, is_number, number
 from .columns import typed
-from .dates import date_key, date_keys
-from .table import Table, listed
+from .dates import against_date, holds_dates
+from .suspects import is_sure_code, missing_codes
+from .table import Table, listed, spaced
 
 _ORDERS = {"<=": operator.le, ">=": operator.ge, "<": operator.lt, ">": operator.gt}
 _CONDITION = re.compile(r"\s*([^=!<>]+?)\s*(==?|!=|<=?|>=?)\s*(.*?)\s*", re.DOTALL)
+_DATE_AS_NUMBER = re.compile(r"[12]\d{3}(0[1-9]|1[012])([0-3]\d+)?")  # 202412, 20241231
 
 
 @attrs.frozen
@@ -48,73 +50,114 @@ def conditions(where: object) -> list[Condition]:
 
 
 def chosen_rows(
-    table: Table, where: Sequence[Condition], decimal: str | None, date_order: str | None
+    table: Table,
+    where: Sequence[Condition],
+    decimal: str | None,
+    missing: Sequence[str],
+    date_order: str | None,
 ) -> tuple[list[int], list[str]]:
-    """The rows that meet all conditions, and the warnings. Of a column's values, any will do."""
+    """The rows that meet all conditions, and the warnings."""
     chosen, warnings = np.ones(len(table.rows), dtype=bool), []
     with wb.located("where"):
         places = [table.place(condition.column) for condition in where]
         for place in dict.fromkeys(places):
             own = [condition for condition, at in zip(where, places, strict=True) if at == place]
-            equal = [_equal(table, place, c.value, decimal) for c in own if c.relation == "="]
-            met = np.any(equal, axis=0) if equal else np.ones_like(chosen)
-            for condition in own:
-                if condition.relation == "!=":
-                    met &= ~_equal(table, place, condition.value, decimal, needed=False)
-                elif condition.relation != "=":
-                    met &= _ordered(table, place, condition, decimal, date_order)
+            met, more = _Tested(table, place, decimal, missing, date_order).meets(own)
             chosen &= met
-            warnings += _undecided(table, place, met)
+            warnings += more
         if not chosen.any():
             raise wb.InputError(f"no row has {' and '.join(map(str, where))}.")
     return np.flatnonzero(chosen).tolist(), warnings
 
 
-def _undecided(table: Table, place: int, met: Array) -> list[str]:
-    """Rows that were left out since their cell is missing, or is text among numbers."""
-    cells = table.cells(place)
-    numbers = set(filter(is_number, set(cells)))
-    numeric = 2 * sum(cell in numbers for cell in cells) > len(cells)
-    odd = {cell for cell in set(cells) - numbers if numeric or is_missing(cell)}
-    if not (rows := [at for at, cell in enumerate(cells) if cell in odd and not met[at]]):
-        return []
-    first = repr(cells[rows[0]][:40]) if cells[rows[0]] else "empty"
-    where, several = listed([table.lines[at] for at in rows]), len({cells[at] for at in rows}) > 1
-    return [f"Left out {where}, where {table.name(place)!r} is {first}{' or the like' * several}."]
+@attrs.frozen(eq=False)
+class _Tested:
+    """A column that conditions name."""
 
+    table: Table
+    place: int
+    decimal: str | None
+    missing: Sequence[str]
+    date_order: str | None
 
-def _equal(table: Table, place: int, value: str, decimal: str | None, needed: bool = True) -> Array:
-    """As text in any letter case, or as numbers, so that 28 is 28.0."""
-    cells = table.cells(place)
-    distinct = dict.fromkeys(cells)
-    same = {cell for cell in distinct if tidy(cell).split() == tidy(value).split()}
-    equal = np.array([cell in same for cell in cells])
-    if (wanted := _number(value)) is not None and any(map(is_number, distinct)):
-        column = typed(table, place, decimal)
-        column.require_calculated()
-        equal |= (column.values == wanted) & (column.censoring == 0)
-    if needed and not equal.any():
-        raise wb.unknown(table.name(place), value, filter(None, distinct))
-    return equal
+    @property
+    def cells(self) -> list[str]:
+        return self.table.cells(self.place)
 
+    def meets(self, own: Sequence[Condition]) -> tuple[Array, list[str]]:
+        """By row, and the warnings. Of several values after =, any will do."""
+        name, warnings = self.table.name(self.place), []
+        met = np.ones(len(self.table.rows), dtype=bool)
+        wanted, unknown = ~met, ~met
+        for condition in own:
+            if condition.relation in _ORDERS:
+                signs = self._signs(condition.value)
+                met &= _ORDERS[condition.relation](signs, 0)
+                unknown |= np.isnan(signs)
+            elif (equal := self._equal(condition.value)).any() and condition.relation == "=":
+                wanted |= equal
+            elif equal.any():
+                met &= ~equal
+            elif condition.relation == "=":
+                raise wb.unknown(name, condition.value, filter(None, self.cells))
+            else:
+                warnings.append(
+                    f"The condition {condition} leaves out no row, since {name!r} never has that "
+                    "value. Check its spelling."
+                )
+        if wanted.any():
+            met &= wanted
+        return met, warnings + self._left_out(~met & (unknown | self._unclear()))
 
-def _ordered(
-    table: Table, place: int, condition: Condition, decimal: str | None, date_order: str | None
-) -> Array:
-    compare, value = _ORDERS[condition.relation], _number(condition.value)
-    cells = [cell for cell in table.cells(place) if not is_missing(cell)]
-    year = re.fullmatch(r"\d{4}", condition.value)
-    compact = all(re.fullmatch(r"[12]\d{3}[01]\d[0-3]\d+", cell) for cell in cells)  # 20241231
-    if value is None or (year and (compact or not any(map(is_number, cells)))):
-        key, unit = date_key(condition.value)
-        return np.asarray(compare(date_keys(table, place, date_order) // unit, key // unit))
-    column = typed(table, place, decimal)
-    column.require_numbers()
-    if column.censoring.any():
-        raise column.refusal(column.censoring != 0, "only a bound, so it cannot be compared.")
-    return np.asarray(compare(column.values, value))
+    def _equal(self, value: str) -> Array:
+        """As text in any letter case; as numbers, so that 28 is 28.0; or else as dates."""
+        distinct = set(self.cells)
+        same = {cell for cell in distinct if spaced(cell) == spaced(value)}
+        equal = np.array([cell in same for cell in self.cells])
+        if not same and holds_dates([value]) and not is_missing(value) and self._by_date(value):
+            return np.asarray(self._signs(value) == 0)
+        if (wanted := any_number(value)) is not None and any(map(is_number, distinct)):
+            column = typed(self.table, self.place, self.decimal)
+            column.require_calculated()
+            equal |= (column.values == wanted) & (column.censoring == 0)
+        return equal
 
+    def _signs(self, value: str) -> Array:
+        """By row, −1 below the value, 0 at it, +1 above it, and NaN where the cell is missing."""
+        if (wanted := any_number(value)) is None or self._by_date(value):
+            return against_date(self.table, self.place, value, self.date_order)
+        if "," in value and number(value, ",") not in (None, wanted):
+            raise wb.InputError(
+                f"{value} may have decimals or thousands; write it without a comma."
+            )
+        column = typed(self.table, self.place, self.decimal, self.missing)
+        column.require_numbers()
+        if column.censoring.any():
+            raise column.refusal(column.censoring != 0, "only a bound, so it cannot be compared.")
+        codes = list(filter(is_sure_code, missing_codes(column.values, self.missing)))
+        return np.where(np.isin(column.values, codes), np.nan, np.sign(column.values - wanted))
 
-def _number(text: str) -> float | None:
-    value = number(text, ".")
-    return number(text, ",") if value is None else value
+    def _by_date(self, value: str) -> bool:
+        """Dates such as 20241231 compare as numbers only with a value of their own length."""
+        cells = {cell for cell in set(self.cells) if not is_missing(cell)}
+        if not any(map(is_number, cells)):
+            return holds_dates(self.cells)
+        alike = is_number(value) and {len(value)} == set(map(len, cells))
+        return not alike and all(map(_DATE_AS_NUMBER.fullmatch, cells)) and holds_dates([value])
+
+    def _unclear(self) -> Array:
+        """By row, whether the cell is missing, or is text among numbers."""
+        cells = self.cells
+        numbers = set(filter(is_number, set(cells)))
+        numeric = 2 * sum(cell in numbers for cell in cells) > len(cells)
+        odd = {cell for cell in set(cells) - numbers if numeric or is_missing(cell)}
+        return np.array([cell in odd for cell in cells])
+
+    def _left_out(self, rows: Array) -> list[str]:
+        if not rows.any():
+            return []
+        table = self.table.take(np.flatnonzero(rows).tolist())
+        cells, name = table.cells(self.place), table.name(self.place)
+        first = repr(cells[0][:40]) if cells[0] else "empty"
+        others = " or the like" * (len(set(cells)) > 1)
+        return [f"Left out {listed(table.lines)}, where {name!r} is {first}{others}."]

@@ -14,7 +14,7 @@ import attrs
 import workbench as wb
 
 from ..cells import tidy
-from ..table import SPELLINGS, Grid, Table, places_of, unknown_column
+from ..table import NO_NUMBERS, SPELLINGS, Grid, Table, places_of, unknown_column
 from .body import table_below
 from .calendar import calendar_header, unfolded
 from .header import Header, given_header, likely_header, named_header
@@ -35,7 +35,7 @@ def find_table(
     header = _only(_headers(grids, column if column and not column.isdecimal() else None, line))
     table = unfolded(header) if dated and column is None else None
     table = table or table_below(header, column)
-    notes, warnings = header.notes, list(header.doubts)
+    notes, warnings = header.notes, header.warnings
     if header.grid.hidden and sheet is None:
         warnings.append(f"Only the hidden sheet {header.grid.sheet!r} fits, so that was read.")
     return attrs.evolve(table, notes=notes + table.notes, warnings=warnings + table.warnings)
@@ -54,7 +54,7 @@ def _headers(grids: Sequence[Grid], name: str | None, line: int | None) -> list[
     if not headers and line:
         raise wb.InputError(f"line {line} is empty, or has no numbers below it.", "header_line")
     if not headers:
-        raise wb.InputError("the file holds no row of numbers.")
+        raise wb.InputError(NO_NUMBERS)
     if name is None:
         return headers
     naming = [

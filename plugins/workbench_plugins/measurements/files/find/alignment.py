@@ -10,7 +10,7 @@ import workbench as wb
 
 from ..cells import has_data, is_datum, is_missing, is_number
 from ..limits import TOP
-from ..table import Table, cells_at, listed
+from ..table import NO_NUMBERS, Table, cells_at, listed
 
 
 def without_spare_columns(table: Table, column: str | None) -> Table:
@@ -32,7 +32,7 @@ def without_spare_columns(table: Table, column: str | None) -> Table:
         return table
     table = table.take([at for at, row in enumerate(table.rows) if any(row[: last + 1])])
     if not table.rows:
-        raise wb.InputError("the file holds no row of numbers.")
+        raise wb.InputError(NO_NUMBERS)
     return attrs.evolve(
         table,
         header=[row[: last + 1] for row in table.header],
@@ -50,10 +50,11 @@ def aligned(table: Table, width: int) -> list[str]:
         if any(row[width:]) and _ends_in_remark(row, numeric):
             remarks.append(line)
         elif any(row[width:]) or (table.separator == " " and len(row) < width):
-            cause = (
-                "A decimal comma?" if table.separator == "," else "Is a cell or a name left out?"
+            comma = "A decimal comma may have split a number. " * (table.separator == ",")
+            raise wb.InputError(
+                f"line {line} has {len(row)} cells for {width} columns. {comma}Give each column a "
+                "name, and write NA for a value that is missing."
             )
-            raise wb.InputError(f"line {line} has {len(row)} cells for {width} columns. {cause}")
         elif len(row) < width:
             short.append(line)
     warnings = []

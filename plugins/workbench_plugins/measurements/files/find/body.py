@@ -9,7 +9,7 @@ from collections.abc import Sequence
 import workbench as wb
 
 from ..cells import has_data, is_missing
-from ..table import Rows, Table, listed
+from ..table import NO_NUMBERS, Rows, Table, counted, listed
 from .alignment import aligned, without_spare_columns
 from .header import Header
 from .strays import (
@@ -24,9 +24,8 @@ from .strays import (
 
 
 def table_below(header: Header, column: str | None) -> Table:
-    grid, end = header.grid, table_end(header)
-    lines, rows = grid.lines[header.stop : end], grid.rows[header.stop : end]
-    table = without_spare_columns(Table(header.rows, lines, rows, grid.separator, [], []), column)
+    grid, table = header.grid, rows_below(header)
+    end, table = header.stop + len(table.rows), without_spare_columns(table, column)
     lines, rows = table.lines, table.rows
     lengths = Counter(map(len, table.header[:1] or rows))
     width = lengths.most_common(1)[0][0]
@@ -41,17 +40,23 @@ def table_below(header: Header, column: str | None) -> Table:
     warnings += _stray_warnings(lines[:footer], rows, strays)
     table = table.take([at for at in range(footer) if at not in strays])
     if not table.rows:
-        raise wb.InputError("the file holds no row of numbers.")
+        raise wb.InputError(NO_NUMBERS)
 
     lines, notes = table.lines, table.notes
     if (empty := lines[-1] - lines[0] + 1 - len(lines) - len(strays)) > 0:
-        notes = [*notes, f"Skipped {empty} empty line{'s' * (empty > 1)} among the data."]
+        notes = [*notes, f"Skipped {counted(empty, 'empty line')} among the data."]
     warnings += aligned(table, width)
     warnings += _odd_rows(lines, table.rows) if width > 1 else []
     return Table(table.header, lines, table.rows, grid.separator, notes, warnings)
 
 
-def table_end(header: Header) -> int:
+def rows_below(header: Header) -> Table:
+    """All of them, as far as the table goes."""
+    grid, body = header.grid, slice(header.stop, _table_end(header))
+    return Table(header.rows, grid.lines[body], grid.rows[body], grid.separator, [], [])
+
+
+def _table_end(header: Header) -> int:
     """The grid's row before which the table ends. Only a header that was given has tables below."""
     grid, names = header.grid, set(filter(None, header.rows[0] if header.rows else ()))
     for at in range(header.stop + 1, len(grid.rows) if header.given else 0):
@@ -95,10 +100,12 @@ def _stray_warnings(lines: Sequence[int], rows: Rows, strays: set[int]) -> list[
     if not strays:
         return []
     where = listed([lines[at] for at in sorted(strays)])
-    warnings = [f"Skipped {where}: a comment, a summary, or the header again."]
+    warnings = [f"Skipped {where} as a comment, a summary or a repeated header."]
     after = lines[max(strays) + 1 :]
     if 0 < len(after) < MOST_SUMMARIES and is_summary(label_of(rows[max(strays)]), rows[0]):
-        warnings.append(f"Took {listed(after)} as data, though below a summary.")
+        warnings.append(
+            f"Took {listed(after)} as data, though below a summary. Remove what is no measurement."
+        )
     return warnings
 
 
@@ -117,7 +124,7 @@ def _odd_rows(lines: Sequence[int], rows: Rows) -> list[str]:
         "a summary": lines[len(lines) - odd_end(rows) :],
     }
     return [
-        f"{listed(where).capitalize()}: labelled unlike the other rows. If that is {what}, "
+        f"The label in {listed(where)} is unlike those of the other rows. If that is {what}, "
         "remove it."
         for what, where in doubts.items()
         if where

@@ -15,12 +15,12 @@ import workbench as wb
 from ..cells import has_data, is_missing, is_number, tidy
 from ..dates import MONTH_NAMES, YEAR_NAMES, month_number, winter_year
 from ..limits import MAX_LINES, TOP, require_at_most
-from ..table import SPELLINGS, Grid, Rows, Table, cells_at, listed
+from ..table import Grid, Rows, Table, bare, cell_at, cells_at, listed
 from .alignment import aligned
-from .body import table_end
+from .body import rows_below
 from .header import Header
 
-Day: TypeAlias = tuple[int, int]  # month and day; 0 for what the heading leaves open
+_Day: TypeAlias = tuple[int, int]  # month and day; 0 for what the heading leaves open
 _TWO_NUMBERS = re.compile(r"x?(?:\d{4}-)?(\d\d?)[-./_]?(\d\d?)\.?(?: 00:00:00)?")
 _WORDED = re.compile(r"(\d\d?)?\W{0,2}([^\W\d_]{3,10})[\W_]{0,2}(\d\d?)?")
 _NUMBERED = re.compile(r"(?:x|d|day|dag|tag|value)?[ _.]?(\d{1,3})\.?")
@@ -39,12 +39,11 @@ def unfolded(header: Header) -> Table | None:
     """A row for each cell, with its row's labels, its date and its value; None if no calendar."""
     if not header.rows or not (days := _days(names := header.rows[0])):
         return None
-    grid, end = header.grid, table_end(header)
-    lines, rows = grid.lines[header.stop : end], grid.rows[header.stop : end]
+    table = rows_below(header)
+    lines, rows = table.lines, table.rows
     require_at_most(MAX_LINES, len(rows) * len(days), "cells in a calendar")
     labels = names[: min(days)]
     periods, winters = _periods(labels, rows, _by_month(days))
-    table = Table([names], lines, rows, grid.separator, [], [])
     table = table.take([at for at, period in enumerate(periods) if period])
     warnings = aligned(table, len(names))
     if strays := [at for at, period in enumerate(periods) if not period]:
@@ -66,23 +65,23 @@ def unfolded(header: Header) -> Table | None:
         [[*labels, "day of the calendar", "value"]],
         [line for line, _ in dated],
         [row for _, row in dated],
-        grid.separator,
+        table.separator,
         notes,
         warnings,
         unfolded=True,
     )
 
 
-def _days(row: Sequence[str]) -> dict[int, Day]:
+def _days(row: Sequence[str]) -> dict[int, _Day]:
     """By their columns' places, if they follow each other. Columns such as a total are left out."""
     if not _FEWEST_MONTHS < len(row) < TOP:
         return {}
-    readings: list[Callable[[str], Day | None]] = [_worded, _numbered, _month_first, _day_first]
+    readings: list[Callable[[str], _Day | None]] = [_worded, _numbered, _month_first, _day_first]
     for reading in readings:
         days = {place: day for place, cell in enumerate(row) if (day := reading(tidy(cell)))}
         order = list(days.values())
         if reading is _numbered and order == [(0, month) for month in range(1, 13)]:
-            named = any(SPELLINGS[3](cell) in YEAR_NAMES for cell in row)
+            named = any(bare(cell) in YEAR_NAMES for cell in row)
             return {place: (day, 0) for place, (_, day) in days.items()} if named else {}
         enough = len(order) >= (_FEWEST_DAYS if order and order[0][1] else _FEWEST_MONTHS)
         if enough and min(days) > 0 and all(itertools.starmap(_follows, itertools.pairwise(order))):
@@ -90,43 +89,43 @@ def _days(row: Sequence[str]) -> dict[int, Day]:
     return {}
 
 
-def _worded(text: str) -> Day | None:
+def _worded(text: str) -> _Day | None:
     match = _WORDED.fullmatch(text)
     month = match and month_number(match[2])
     return (month, int(match[1] or match[3] or 0)) if match and month else None
 
 
-def _numbered(text: str) -> Day | None:
+def _numbered(text: str) -> _Day | None:
     match = _NUMBERED.fullmatch(text)
     return (0, int(match[1])) if match and 0 < int(match[1]) <= 366 else None
 
 
-def _month_first(text: str) -> Day | None:
+def _month_first(text: str) -> _Day | None:
     match = _TWO_NUMBERS.fullmatch(text)
     return (int(match[1]), int(match[2])) if match and 0 < int(match[1]) <= 12 else None
 
 
-def _day_first(text: str) -> Day | None:
+def _day_first(text: str) -> _Day | None:
     match = _TWO_NUMBERS.fullmatch(text)
     return (int(match[2]), int(match[1])) if match and 0 < int(match[2]) <= 12 else None
 
 
-def _follows(before: Day, after: Day) -> bool:
+def _follows(before: _Day, after: _Day) -> bool:
     month, day = before
     if not day:
         return after == (month % 12 + 1, 0)
     return after == (month, day + 1) or (month > 0 and day >= 28 and after == (month % 12 + 1, 1))
 
 
-def _by_month(days: dict[int, Day]) -> bool:
+def _by_month(days: dict[int, _Day]) -> bool:
     """Whether the columns are the days of one month, so that each row must name its month."""
     return max(days.values()) <= (0, 31)
 
 
-def _periods(labels: Sequence[str], rows: Rows, by_month: bool) -> tuple[list[Day | None], bool]:
+def _periods(labels: Sequence[str], rows: Rows, by_month: bool) -> tuple[list[_Day | None], bool]:
     """Each row's year and month, or None for a summary; and whether the rows are winters."""
     columns = [[tidy(cell).rstrip("*") for cell in cells_at(p, rows)] for p in range(len(labels))]
-    names = [SPELLINGS[3](label) for label in labels]
+    names = [bare(label) for label in labels]
     years = [list(map(_year, cells)) for cells in columns]
     place = max(
         range(len(labels)),
@@ -162,14 +161,14 @@ def _month(text: str) -> int:
 
 
 def _cells(
-    table: Table, periods: Sequence[Day], days: dict[int, Day], winters: bool
+    table: Table, periods: Sequence[_Day], days: dict[int, _Day], winters: bool
 ) -> tuple[list[tuple[int, list[str]]], list[int]]:
     """The unfolded rows with their lines, and the lines with a value on a day that has no date."""
     dated, impossible = [], []
     first, labels = days[min(days)], min(days)
     for line, row, (year, month) in zip(table.lines, table.rows, periods, strict=True):
         for place, day in days.items():
-            cell = row[place] if place < len(row) else ""
+            cell = cell_at(place, row)
             if date := _date(year, (month or day[0], day[1]), first, winters):
                 dated.append((line, [*row[:labels], date, cell]))
             elif not is_missing(cell) and is_number(cell) and not re.match(r"-?99|0*$", cell):
@@ -177,7 +176,7 @@ def _cells(
     return dated, impossible
 
 
-def _date(year: int, day: Day, first: Day, winters: bool) -> str | None:
+def _date(year: int, day: _Day, first: _Day, winters: bool) -> str | None:
     month, number = day
     if not month:  # counted from 1 January, or in a winter from 1 August
         start = np.datetime64(f"{year:04}-{8 if winters else 1:02}")

@@ -10,9 +10,9 @@ import attrs
 
 import workbench as wb
 
-from ..cells import has_data, is_datum, is_missing, is_number, tidy
+from ..cells import has_data, is_datum, is_missing, is_number, tidy, without_unit
 from ..limits import TOP
-from ..table import SPELLINGS, Grid, cells_at, listed, places_of
+from ..table import SPELLINGS, Grid, cell_at, cells_at, listed, places_of
 from .strays import counts_on
 
 _MOST_ROWS = 4  # names, units and the like
@@ -53,6 +53,20 @@ class Header:
         if len(self.rows) > 1:
             notes.append(f"Took {listed(lines[self.start : self.stop])} as the header.")
         return notes
+
+    @property
+    def warnings(self) -> list[str]:
+        """Also of first rows of data whose numbers ran together with other text."""
+        lines = [
+            self.grid.lines[at]
+            for at, row in enumerate(self.rows[1:], self.start + 1)
+            if any(map(is_number, without_unit(" ".join(row)).split())) and not holds_units(row)
+        ]
+        doubt = (
+            f"Took {listed(lines)} as a part of the header, though there are numbers in it. If "
+            "they are measurements, give each a cell of its own."
+        )
+        return [*self.doubts, *[doubt] * bool(lines)]
 
 
 def given_header(grid: Grid, line: int) -> Header | None:
@@ -111,9 +125,9 @@ def _data_begin(grid: Grid, start: int, place: int, end: int) -> int | None:
 
 def _starts_data(row: Sequence[str], place: int) -> bool:
     """Also a first value that is missing or mistyped, which must not pass for a unit."""
-    (cell,) = cells_at(place, [row])
     if len(row) > 1:
         return has_data(row)
+    cell = cell_at(place, row)
     mistyped = not row[0].startswith("#") and re.search(r"^[^\[(]*(?<![\w^])\d", tidy(cell))
     return has_data(row) or is_missing(cell) or bool(mistyped)
 
@@ -154,7 +168,7 @@ def _leading_numbers(header: Header, place: int) -> int:
         row = header.grid.rows[at]
         if count == 3 or (not has_data(row) and (count or header.grid.follows_gap(at))):
             break
-        count += is_number(*cells_at(place, [row]))
+        count += is_number(cell_at(place, row))
     return count
 
 
