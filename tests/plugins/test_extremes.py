@@ -59,7 +59,9 @@ def test_a_spike_and_a_dropped_record_are_named(write):
     depth[at := np.flatnonzero((depth == 25) & (WINTER == 2))[0] + 3] = 99.5
     series = read_series(write(depth), "x", maxima="winter")
     assert warned(series, "lone spike", f"line {at + 2} ", "24.2, 99.5, 23.3 follow each other")
-    assert warned(series, "Dropped although among the highest", "2009/10 (68, the record)")
+    assert warned(
+        series, "dropped years have readings among the highest", "2009/10 (68, the record)"
+    )
     assert warned(read_series(write(-depth), "x", minima="winter"), "lone spike", f"line {at + 2} ")
 
 

@@ -175,7 +175,7 @@ def test_the_pasted_line_and_a_variable_on_the_file_agree(wind, pulses):
     beta = stats.norm.ppf(stats.gumbel_r(*stats.gumbel_r.fit(X)).cdf(0.9) ** 50)
     for model in (wb.Model("0.9 - Q", {"Q": variable}, period=50), wb.load(path)):
         assert wb.solve(model).beta == pytest.approx(beta, abs=1e-5)
-    assert warned(model, "Q: Kept although incomplete", "2014 (10 of 12)")
+    assert warned(model, "Q: Kept these years", "2014 (10 of 12)")
 
 
 @pytest.mark.parametrize(
@@ -254,3 +254,26 @@ def test_a_dropped_year_reaches_the_result(tmp_path, command):
     )
     warnings = cli_json(command, tmp_path / "model.toml")["warnings"]
     assert any("V: " in warning and "1985" in warning for warning in warnings)
+
+
+def test_a_conclusion_names_a_tail_that_is_too_thin():
+    x = stats.norm(30, 3).ppf((np.arange(200) + 0.5) / 200)
+    assert "do not contradict" in fit(x, "normal").write_up().conclusion
+    x[:3] = 18, 18.5, 19
+    found = fit(x, "normal")
+    assert found.p_value > 0.01
+    assert "extreme values contradict" in found.write_up().conclusion
+
+
+def test_the_error_of_a_bound_falls_with_the_count_of_values():
+    x = stats.expon(5, 2).ppf((np.arange(2000) + 0.5) / 2000)
+    # The least of n values is exponential with the scale 2/n.
+    assert fit(x, "exponential").standard_errors["loc"] == pytest.approx(2 / 2000, rel=0.15)
+
+
+def test_the_report_of_scatter_names_its_data(tmp_path):
+    flags = ("--column", "strength", "--group", "mix", "--where", "mix!=B")
+    result = cli("scatter", EXAMPLES / "cubes.csv", *flags, "--report", tmp_path / "a.html")
+    for text in (result.stdout, (tmp_path / "a.html").read_text("utf-8")):
+        assert "series of strength [MPa] in cubes.csv" in text
+        assert "rows, where mix!=B" in text

@@ -105,7 +105,13 @@ def test_doubts():
     assert warned(update(CORES, cov=0.03), "scatter more")
     assert warned(update(CORES[:3], "normal"), "not positive")
     assert warned(update([40, 40.5, 41]), "own V")
+    assert "`--where` was ignored" in cli("update", "--tests", "30,35,38", "--where", "a=1").output
     assert not update(CORES, prior="C25").warnings
+
+
+def test_a_conclusion_names_its_doubts_and_the_conversion():
+    assert "in doubt" in update(CORES * 145, prior="C25").write_up().conclusion
+    assert update(CORES, prior="C25", eta=0.9).write_up().conclusion.endswith("eta = 0.9.")
 
 
 @pytest.mark.parametrize(

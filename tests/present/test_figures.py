@@ -17,6 +17,9 @@ from workbench.present.svg import inline
 from workbench_plugins.assessment.verdict import assess
 from workbench_plugins.calibration.factors import calibrate
 from workbench_plugins.measurements.fitting import fit
+from workbench_plugins.measurements.regression import regress_scatter
+from workbench_plugins.measurements.series import Series, read_series
+from workbench_plugins.measurements.updating import update
 
 ODD = '_<b>$x^$ & "y"'
 LONG = "WWW National Annex of the Federal Republic, second generation, draft for comment " * 2
@@ -301,3 +304,18 @@ def test_a_calibrations_text_fits(count, code):
     assert [drawing.name for drawing in found.drawings()] == ["spread", "breakdown"]
     for drawing in found.drawings():
         assert_tidy(drawing.draw())
+
+
+def test_the_text_of_measurements_fits():
+    def series(values, **kind):
+        return Series(np.array(values, float), ODD + LONG, "data.csv", **kind)
+
+    gusts = stats.gumbel_r(25, 3).ppf((np.arange(40) + 0.5) / 40)
+    for outcome in (
+        fit(series(gusts, maxima="year"), "weibull"),
+        fit(series(-gusts, minima="winter"), "gumbel"),
+        fit(read_series(EXAMPLES / "daily-gusts.csv", threshold=93.5), "exponential"),
+        update(series([31, 44, 38]), prior="C25"),
+        regress_scatter(series([2e5, 3e5, 5e5]), [3e4, 2e4, 1e3]),
+    ):
+        assert_tidy(outcome.drawings()[0].draw())

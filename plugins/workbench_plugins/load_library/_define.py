@@ -1,3 +1,5 @@
+"""What the named loads share: their description, and the choice of a table's row."""
+
 from __future__ import annotations
 
 from collections.abc import Callable, Mapping
@@ -20,3 +22,7 @@ def chosen(key: str, word: object, table: Mapping[str, T]) -> T:
     if (name := str(word).strip().casefold()) not in table:
         raise wb.unknown(key, word, table, key)
     return table[name]
+
+
+def flag(key: str, word: object) -> bool:
+    return chosen(key, word, {"true": True, "false": False})

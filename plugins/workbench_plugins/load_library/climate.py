@@ -11,7 +11,7 @@ import numpy as np
 import workbench as wb
 from workbench import Array, floats
 
-from ._define import SCHOBBE, Numbers, chosen, preset
+from ._define import SCHOBBE, Numbers, chosen, flag, preset
 
 __all__ = [
     "snow",
@@ -56,7 +56,7 @@ def wind(
     """
     wb.require_positive(height=height, c=c)
     alpha, xi, z_g = chosen("terrain", terrain, TERRAINS)
-    gusting = chosen("gusts", gusts, {"true": 1, "false": 0})
+    gusting = flag("gusts", gusts)
     profile = (np.minimum(height, z_g) / z_g) ** alpha + gusting * xi * (10 / z_g) ** alpha
     return _annual(c * profile**2 * wind_gradient.numbers(speed)["mean"], 0.24)
 

@@ -14,7 +14,7 @@ from scipy.special import exprel
 import workbench as wb
 from workbench import Array, floats
 
-from ._define import SCHOBBE, Numbers, preset
+from ._define import SCHOBBE, Numbers, flag, preset
 
 __all__ = [
     "car_park",
@@ -40,7 +40,7 @@ def office(area: Array, concentration: bool = True) -> Numbers:
     1 m² to 1.1 at 200 m².
     """
     wb.require_positive(area=area)
-    f = np.interp(area, [1, 200], [1.25, 1.1]) if _flag(concentration) else 1.0
+    f = np.interp(area, [1, 200], [1.25, 1.1]) if flag("concentration", concentration) else 1.0
     return {"mean": f * 0.5, "std": f * (6.8 / (area + 6) + 0.25), "interval": OFFICE_INTERVAL}
 
 
@@ -90,7 +90,7 @@ def car_park(area: Array, concentration: bool = True) -> Numbers:
     eq. 4.28.
     """
     wb.require_positive(area=area)
-    f = 1 + 0.5 * (area**-0.5 + area ** (-1 / 3)) if _flag(concentration) else 1.0
+    f = 1 + 0.5 * (area**-0.5 + area ** (-1 / 3)) if flag("concentration", concentration) else 1.0
     return {"mean": f * (0.83 + 5.60 / area**0.5), "std": f * 0.46 / area**0.5, "interval": 1.0}
 
 
@@ -106,12 +106,6 @@ def car_park_pulse(area: Array) -> Numbers:
     variance = (std**2 - mean**2 * w / (1 - w)) / (1 - w)
     wb.require((variance > 0) & (std > 0), "area", "{} m² is too small for this model.", area)
     return {"mean": mean / (1 - w), "std": variance**0.5, "occurrence": 1 - w, "interval": 1 / 1250}
-
-
-def _flag(concentration: object) -> bool:
-    if not isinstance(concentration, bool):
-        raise wb.InputError(f"must be true or false, not {concentration!r}.", "concentration")
-    return concentration
 
 
 def _field_std(share: Array) -> Array:

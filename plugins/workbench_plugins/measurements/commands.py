@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable
 from typing import Any
 
+import attrs
 import click
 import numpy as np
 
@@ -12,7 +13,7 @@ import workbench as wb
 
 from . import fitting, regression, updating
 from .files.reader import Format
-from .series import read_series
+from .series import Series, read_series
 
 _FILE_OPTIONS = (
     click.option("--column", metavar="NAME", help="Its name, or its number from 1."),
@@ -20,13 +21,13 @@ _FILE_OPTIONS = (
         "--where",
         metavar="COLUMN=VALUE",
         multiple=True,
-        help="Only these rows. Also !=, <, >=, ...",
+        help="Take only these rows. !=, <, <=, > and >= also work.",
     ),
-    click.option("--header-line", type=int, metavar="N", help="Where the table is not found."),
-    click.option("--sheet", metavar="NAME", help="Of a spreadsheet."),
+    click.option("--header-line", type=int, metavar="N", help="The line of the table's header."),
+    click.option("--sheet", metavar="NAME", help="The sheet of a spreadsheet."),
     click.option("--missing", metavar="MARK", multiple=True, help="Marks a missing value."),
-    click.option("--decimal", metavar="point|comma", help="Where the file leaves it open."),
-    click.option("--separator", metavar=",|;|tab|space", help="Where the file leaves it open."),
+    click.option("--decimal", metavar="point|comma", help="The decimal mark, if it is unclear."),
+    click.option("--separator", metavar=",|;|tab|space", help="What parts the columns."),
     click.option("--encoding", metavar="NAME", help="A code page such as cp1251."),
 )
 
@@ -109,7 +110,12 @@ def update(
     """
     if file and tests:
         raise wb.InputError("give FILE or --tests, not both.")
-    results = read_series(file, **reading) if file else _numbers("--tests", tests)
+    if file:
+        results = read_series(file, **reading)
+    else:
+        flags = (key.replace("_", "-") for key, value in reading.items() if value not in (None, ()))
+        unused = [f"`--{flag}` was ignored, since it applies only to a FILE." for flag in flags]
+        results = attrs.evolve(Series.of(_numbers("--tests", tests)), warnings=unused)
     known: Any = prior
     if prior and "," in prior:
         if len(numbers := _numbers("--prior", prior)) != 4:
@@ -142,15 +148,19 @@ def scatter(
                 raise part.column.refusal(bounds, "only a bound, which gives no mean or std.")
         numbers = np.array([part.column.values for part in found])
         present = ~np.isnan(numbers).any(axis=0)
+        name, table = found[0].column.name, found[0].table
         if group is None:
             means, stds = numbers[:, present]
+            labels = [f"line {line}" for line in np.array(table.lines)[present]]
         else:
-            groups = np.array(found[0].table.cells(table.place(group)))[present]
+            groups = np.array(table.cells(table.place(group)))[present]
             if "" in groups:
                 raise wb.InputError(f"some values have no {group}; fill it in on every row.")
-            means, stds = regression.by_group(numbers[0, present], groups.tolist())
+            means, stds, labels = regression.by_group(numbers[0, present], groups.tolist())
         warnings = dict.fromkeys(text for part in found for text in part.table.warnings)
-        return regression.regress_scatter(means, stds, list(warnings))
+        return regression.scatter_study(
+            Series(means, name, file, notes=table.notes), Series(stds), labels, list(warnings)
+        )
 
 
 def _numbers(flag: str, text: str | None) -> list[float]:

@@ -18,19 +18,26 @@ _SHORT = 30
 _TAILS = {-1: (0.05, 0.001), 1: (0.98, 0.999)}
 
 
-def doubts(
-    series: Series, bootstrap: Bootstrap, parameters: Array, p_value: float, unlimited: bool
+def misfits(
+    series: Series, bootstrap: Bootstrap, parameters: Array, p_value: float
 ) -> Iterator[str]:
-    """Of a fit, whose high fractiles may be `unlimited`."""
+    """How the measured values contradict a fit."""
     estimator, sample = bootstrap.estimator, bootstrap.sample
-    dist, family = estimator.dist, estimator.family
-    yield from rejected_family(dist, p_value)
+    yield from rejected_family(estimator.dist, p_value)
     tails = [p for side in tails_that_matter(series) for p in _TAILS[side]]
     fractiles = {p: sample.threshold + float(bootstrap.fitted.fractile(p)) for p in tails}
     what = "peaks" if estimator.of_excesses else "values"
     yield from too_many_beyond(sample.threshold + sample.x, sample.censoring, fractiles, what)
     if np.isinf(estimator.log_likelihood(sample, parameters)):
         yield "Some measured values are impossible under this fit. Do not use it."
+
+
+def doubts(
+    series: Series, bootstrap: Bootstrap, parameters: Array, unlimited: bool
+) -> Iterator[str]:
+    """What else is doubtful in a fit, whose high fractiles may be `unlimited`."""
+    estimator, sample = bootstrap.estimator, bootstrap.sample
+    dist, family = estimator.dist, estimator.family
     if bootstrap.lost > 0.02:
         yield (
             f"{bootstrap.lost:.0%} of the refits failed in the bootstrap, so the standard errors "
@@ -43,8 +50,8 @@ def doubts(
         )
     if not family.regular:
         yield (
-            f"The {dist} fit has a hard bound, which no data can prove. The fit treats values "
-            "beyond that bound as impossible."
+            f"The {dist} fit treats values beyond its fitted bound as impossible, which no data "
+            "can show. Use it only if that bound has a physical reason."
         )
     if series.minima and family.of_maxima:
         yield f"{dist} is a family of maxima, whose low tail is thin. For minima, try gumbel-min."
@@ -57,23 +64,33 @@ def doubts(
         name, (*loc, scale, shape) = dist.upper(), parameters
         if shape < 0:
             end = sample.threshold + sum(loc) - scale / shape
-            yield f"This fit rules out values above {end:.5g}, which is unsafe for a load."
+            yield (
+                f"This fit rules out values above {end:.5g}, which is unsafe for a load. Compare "
+                f"it with the {'exponential' if estimator.of_excesses else 'gumbel'} family, "
+                "which has no upper end."
+            )
         if unlimited:
-            yield f"These data set no upper limit to the high fractiles of a {name}."
+            yield (
+                f"These data set no upper limit to the high fractiles of a {name}, since they "
+                "say too little of its shape. Use a longer record, or a family without a shape."
+            )
         if estimator.method != "ml":
             yield (
                 f"With this fitting method, a {name}'s intervals end too low, which is unsafe for "
                 "a load. Maximum likelihood (the method ml) does not have this fault."
             )
         if shape >= 0.5:
-            yield f"A shape of {shape:.2g} is a tail so heavy that the variance is infinite."
+            yield (
+                f"A shape of {shape:.2g} gives a tail so heavy that the variance is infinite. "
+                "Check the greatest values for errors."
+            )
 
 
 def too_short(sample: Sample) -> Iterator[str]:
     if (count := len(sample.exact)) < _SHORT:
         values = "values that are not censored" if sample.is_censored else "values"
         yield (
-            f"{count} {values} leave the fit uncertain. A model that uses the fit ignores this "
+            f"With only {count} {values}, the fit is uncertain. A model that uses it ignores this "
             "statistical uncertainty, unless its variable has `data` and `uncertainty = true`."
         )
 
@@ -86,7 +103,7 @@ def tails_that_matter(series: Series) -> tuple[int, ...]:
 
 def rejected_family(dist: str, p_value: float) -> Iterator[str]:
     if p_value < SIGNIFICANCE:
-        yield f"The data speak against the {dist} family (p = {p_value:.2g})."
+        yield f"The data speak against the {dist} family (p = {p_value:.2g}). Try another one."
 
 
 def too_many_beyond(

@@ -13,13 +13,13 @@ from numpy.typing import ArrayLike
 import workbench as wb
 from workbench import Array, floats
 
-from .doubts import doubts, tails_that_matter, too_short
+from .doubts import doubts, misfits, tails_that_matter, too_short
 from .estimation.estimator import METHODS, Estimator
 from .estimation.ranking import ranked
 from .estimation.sample import Sample, zeros_of
 from .extremes.maxima import why_dropped
 from .present import fit_page, model_line
-from .series import Series
+from .series import PeakSeries, Series
 from .uncertainty.bootstrap import Bootstrap
 from .uncertainty.posterior import Posterior
 from .uncertainty.profile import Profile
@@ -114,7 +114,7 @@ class Fit(wb.Outcome):
     _fractiles: Array
     _return_periods: Array
     _chosen_by_rank: bool
-    _seed: int = 0
+    _seed: int
 
     __repr__ = wb.Outcome.__str__
 
@@ -203,11 +203,19 @@ class Fit(wb.Outcome):
     @functools.cached_property
     def warnings(self) -> list[str]:
         """Sentences on what is doubtful in the data or the fit."""
-        short = too_short(self._sample)
-        by_rank = f"{self.dist} was taken as the best-ranked family, which proves no tail."
+        by_rank = (
+            f"No family was named, so {self.dist} was taken as the best-ranked one. The ranking "
+            "cannot tell which family holds beyond the measured range. Compare their fractiles, "
+            "and name the one that suits the quantity as `dist`."
+        )
         unlimited = self._estimator.family.bends and bool(np.isinf(self.fractile(0.98)[2]))
-        own = doubts(self.series, self._bootstrap, self._parameters, self.p_value, unlimited)
-        return [*self.series.warnings, *[by_rank] * self._chosen_by_rank, *short, *own]
+        return [
+            *self.series.warnings,
+            *[by_rank] * self._chosen_by_rank,
+            *too_short(self._sample),
+            *self._misfits,
+            *doubts(self.series, self._bootstrap, self._parameters, unlimited),
+        ]
 
     def rows(self) -> list[dict[str, Any]]:
         """One plain dict, as in the JSON output."""
@@ -251,7 +259,8 @@ class Fit(wb.Outcome):
 
     def write_up(self) -> wb.WriteUp:
         """For a report: a design's usual value with its interval, the other families, the data."""
-        return of_fit(self.series, self.rows()[0], self.ranking, self._seed, bool(self._profile))
+        how = self._seed, bool(self._profile), bool(self._misfits)
+        return of_fit(self.series, self.rows()[0], self.ranking, *how)
 
     def drawings(self) -> list[wb.Drawing]:
         """One, "fit": the values and the fit on probability paper.
@@ -265,8 +274,14 @@ class Fit(wb.Outcome):
             fit = self._bootstrap, self.fractile, self.confidence
             return fit_figure(self.title, self.series, *fit)
 
-        caption = "The measured values and the fitted law with its interval, on probability paper."
+        caption = "The measured values and the fitted distribution, on probability paper."
+        if isinstance(self.series, PeakSeries):
+            caption += " The other panels show what a GPD would give at other thresholds."
         return [wb.Drawing("fit", caption, draw)]
+
+    @functools.cached_property
+    def _misfits(self) -> list[str]:
+        return list(misfits(self.series, self._bootstrap, self._parameters, self.p_value))
 
     @property
     def _estimator(self) -> Estimator:

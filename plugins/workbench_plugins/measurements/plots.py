@@ -14,18 +14,25 @@ from workbench import Array, floats
 
 from .estimation.censoring import ranks
 from .estimation.sample import Sample
-from .series import PeakSeries, Series
+from .series import PeakSeries, Series, origin
 from .thresholds import RETURN_PERIOD, Trials, try_thresholds
 from .uncertainty.bootstrap import Bootstrap
 
 _MOST_POINTS = 2000
-_TICKS = {
+_TICKS = {  # where they crowd, the first ones stay
     "normal": (1e-5, 0.001, 0.01, 0.1, 0.5, 0.9, 0.99, 0.999, 0.99999),
-    "Gumbel": (0.01, 0.2, 0.5, 0.8, 0.9, 0.95, 0.98, 0.99, 0.999, 0.9999, 0.99999),
-    "Weibull": (1e-5, 1e-4, 0.001, 0.01, 0.02, 0.05, 0.1, 0.2, 0.5, 0.8, 0.99),
+    "Gumbel": (0.5, 0.99, 0.9, 0.01, 0.999, 0.9999, 0.99999, 0.2, 0.8, 0.95, 0.98),
+    "Weibull": (0.5, 0.01, 0.1, 0.99, 0.001, 1e-4, 1e-5, 0.8, 0.2, 0.05, 0.02),
 }
-_FEW_TICKS = (0.01, 0.5, 0.9, 0.99)
-PREDICTIVE_RANGE = floats(ndtr(np.linspace(-3.1, 2, 80)))  # where `before_and_after` draws
+_RETURN_PERIODS = floats([2, 100, 10, 50, 5, 20])
+_CHARACTERS = 75  # that fit along the axis of a figure's only panel
+
+
+class _PlainLogFormatter(LogFormatter):
+    """Writes 0.1 in place of 1e-01."""
+
+    def __call__(self, x: float, pos: int | None = None) -> str:
+        return super().__call__(x, pos) and f"{x:.7g}"
 
 
 def fit_figure(
@@ -50,15 +57,14 @@ def fit_figure(
         plot.plot(along, value, label=estimator.dist)
         _draw_values(plot, paper, sample, "measured")
         _scale(plot, estimator.dist, sample.threshold + sample.x, value)
-        _label_axes(plot, paper, p, series.name)
+        room = _CHARACTERS / (2.3 if others else 1)
+        _label_axes(plot, paper, series.name, room)
         if series.maxima or series.minima or sample.frequency:
-            periods = floats([2, 10, 100] if others else [2, 5, 10, 20, 50, 100])
             above = plot.secondary_xaxis("top")
-            at = _abscissa(paper, 1 / periods if series.minima else 1 - 1 / periods)
-            above.set_xticks(at, [f"{t:g}" for t in periods])
+            p = 1 / _RETURN_PERIODS if series.minima else 1 - 1 / _RETURN_PERIODS
+            above.set_xticks(*_ticks(plot, _abscissa(paper, p), _RETURN_PERIODS, room))
             above.set_xlabel("return period in years")
         if isinstance(series, PeakSeries):
-            plot.set_xticks(_abscissa(paper, floats(_FEW_TICKS)), list(map(str, _FEW_TICKS)))
             plot.set_xlabel("probability of a lower yearly maximum")
             _, *ends = fractile(floats(1 - 1 / RETURN_PERIOD))
             if np.isfinite(ends).all():  # that of the chosen threshold, as a measure for the others
@@ -74,8 +80,8 @@ def _scale(plot: Axes, dist: str, x: Array, value: Array) -> None:
     low, high = min(x.min(), np.nanmin(value)), max(x.max(), np.nanmax(value))
     if dist in ("lognormal", "weibull", "frechet"):
         plot.set_yscale("log")
-        plot.yaxis.set_major_formatter(LogFormatter())
-        plot.yaxis.set_minor_formatter(LogFormatter(minor_thresholds=(2, 0.7)))
+        plot.yaxis.set_major_formatter(_PlainLogFormatter())
+        plot.yaxis.set_minor_formatter(_PlainLogFormatter(minor_thresholds=(2, 0.7)))
         bottom, top = plot.get_ylim()
         plot.set_ylim(max(bottom, low / 3), min(top, high * 5))
     else:  # a very wide interval must not squeeze the data flat
@@ -83,9 +89,14 @@ def _scale(plot: Axes, dist: str, x: Array, value: Array) -> None:
         plot.set_ylim(max(bottom, low - (high - low) / 3), min(top, high + (high - low) / 2))
 
 
+def _reach(count: int) -> float:
+    """A normal level a little beyond the plotting position of the greatest of so many values."""
+    return float(-ndtri(0.56 / (max(count, 1) + 0.12)) + 0.1)
+
+
 def _curve_range(sample: Sample) -> Array:
     """The probabilities at which to draw a fit, reaching a little beyond the measured values."""
-    reach = max(-ndtri(0.56 / (len(sample.x) + 0.12)) + 0.1, 2.6)
+    reach = max(_reach(len(sample.x)), 2.6)
     if sample.frequency is None:
         return floats(ndtr(np.linspace(-reach, reach, 80)))
     top = max(reach, float(sample.frequency.level(floats(0.995), sample.frequency.value)))
@@ -128,32 +139,36 @@ def _draw_trials(plots: Sequence[Axes], trials: Trials, chosen: float, confidenc
 
 
 def before_and_after(
-    series: Series, prior: Array | None, predictive: Array, characteristic: Array
+    series: Series,
+    prior: Callable[[Array], Array] | None,
+    predictive: Callable[[Array], Array],
+    characteristic: Array,
 ) -> wb.Sheet:
-    """The tests, with the fractiles at `PREDICTIVE_RANGE` before and after them."""
-    with wb.Sheet(f"The next result, after {series.title}") as sheet:
+    """The tests, with the fractiles before and after them as functions of the probability."""
+    count = len(series.values)
+    source = f"after {series.title}" if count else "from the prior alone"
+    with wb.Sheet(f"The predictive distribution {source}") as sheet:
         (plot,) = sheet.panels(height=4)
-        along = ndtri(PREDICTIVE_RANGE)
-        if prior is not None:
-            plot.plot(along, prior, "--", color=wb.Sheet.GREY, label="prior")
-        plot.plot(along, predictive, label="predictive")
+        along = np.linspace(-max(_reach(count), 3.1), max(_reach(count), 2), 80)
+        if prior and count:
+            plot.plot(along, prior(ndtr(along)), "--", color=wb.Sheet.GREY, label="prior")
+        plot.plot(along, predictive(ndtr(along)), label="predictive")
         _draw_values(plot, "normal", Sample(series.values, series.censoring), "tests")
         label = f"characteristic {characteristic:.4g}"
         plot.plot(ndtri(0.05), characteristic, "D", color=wb.Sheet.RED, label=label)
-        _label_axes(plot, "normal", PREDICTIVE_RANGE, series.name)
+        _label_axes(plot, "normal", series.name, _CHARACTERS)
     return sheet
 
 
-def scatter_line(mean: Array, std: Array, sigma_0: float, v_0: float) -> wb.Sheet:
-    with wb.Sheet("Scatter over the mean") as sheet:
+def scatter_line(means: Series, std: Array, sigma_0: float, v_0: float) -> wb.Sheet:
+    with wb.Sheet(f"The scatter of {len(std)} test series{origin(means)}") as sheet:
         (plot,) = sheet.panels()
-        ends = floats([min(mean.min(), 0), max(mean.max(), 0)])
-        plot.plot(
-            ends,
-            sigma_0 + v_0 * ends,
-            label=f"std = {sigma_0:.4g} {'−' if v_0 < 0 else '+'} {abs(v_0):.4g} · mean",
-        )
-        plot.plot(mean, std, "o", color="black", markersize=3.5, label="series")
+        ends = floats([min(means.values.min(), 0), max(means.values.max(), 0)])
+        label = f"std = {sigma_0:.4g} {'−' if v_0 < 0 else '+'} {abs(v_0):.4g} · mean"
+        plot.plot(ends, sigma_0 + v_0 * ends, label=label)
+        plot.plot(means.values, std, "o", color="black", markersize=3.5, label="series")
+        plot.update_datalim([(0, 0)])
+        plot.autoscale_view()
         plot.set(xlabel="mean", ylabel="standard deviation", ylim=(0, None))
     return sheet
 
@@ -164,7 +179,21 @@ def _abscissa(paper: str, p: Array) -> Array:
     return floats(-np.log(-np.log(p)) if paper == "Gumbel" else np.log(-np.log1p(-p)))
 
 
-def _label_axes(plot: Axes, paper: str, curve: Array, name: str) -> None:
-    ticks = floats([p for p in _TICKS[paper] if curve[0] <= p <= curve[-1]])
-    plot.set_xticks(_abscissa(paper, ticks), [f"{p:g}" for p in ticks])
+def _label_axes(plot: Axes, paper: str, name: str, room: float) -> None:
+    p = floats(_TICKS[paper])
+    plot.set_xticks(*_ticks(plot, _abscissa(paper, p), p, room))
     plot.set(xlabel=f"probability of a lower value ({paper} paper)", ylabel=wb.printable(name))
+
+
+def _ticks(plot: Axes, places: Array, values: Array, room: float) -> tuple[list[float], list[str]]:
+    """Those that lie on the axis and keep clear of the earlier ones, in `room` characters."""
+    left, right = plot.get_xlim()
+    kept: dict[float, str] = {}
+    for place, label in zip(places.tolist(), (f"{value:g}" for value in values), strict=True):
+        gaps = (
+            abs(place - at) / (right - left) * room - (len(label) + len(other)) / 2
+            for at, other in kept.items()
+        )
+        if left <= place <= right and min(gaps, default=1) > 0.5:
+            kept[place] = label
+    return list(kept), list(kept.values())

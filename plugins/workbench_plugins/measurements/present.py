@@ -34,6 +34,39 @@ def parameter_cells(row: Row) -> list[list[str]]:
     ]
 
 
+def add_levels(page: wb.Page, row: Row, yearly: bool) -> wb.Page:
+    """The fractiles and return levels of a fit, with their intervals."""
+    period = "return period\nin years" if yearly else "return period\nin values"
+    fractile = "fractile" + " of a\nyear's maximum" * bool(row.keys() & {"occurrence", "rate"})
+    for heading, key in ((fractile, "fractiles"), (period, "return_levels")):
+        if row[key]:
+            page.table(
+                [heading, "value", f"{100 * row['confidence']:g} % interval\nfrom", "to"],
+                [[at, *map(number, level.values())] for at, level in row[key].items()],
+            )
+    return page
+
+
+def add_ranking(page: wb.Page, ranking: Sequence[Row], names: Mapping[str, str]) -> wb.Page:
+    """`names` holds those of the families that are to be spelt out."""
+    rows = (
+        [
+            names.get(own["dist"]) or own["dist"],
+            f"{own['aicc'] - ranking[0]['aicc']:.1f}",
+            *(number(own[key]) for key in ("fractile_05", "fractile_98")),
+        ]
+        for own in ranking
+    )
+    heading = ["family, by\nlikelihood", "AICc above\nthe best", "5 %\nfractile", "98 %\nfractile"]
+    alike = "Families whose AICc differ by less than about 2 fit the data equally well."
+    return page.table(heading, rows).lines([alike], "dim")
+
+
+def line_formula(sigma_0: float, v_0: float, digits: int) -> str:
+    """The std as a formula of the mean m."""
+    return f"{sigma_0:.{digits}g} {'-' if v_0 < 0 else '+'} {abs(v_0):.{digits}g} * m"
+
+
 def fit_page(title: str, row: Row, ranking: Sequence[Row], yearly: bool) -> wb.Page:
     """`row` is that of the JSON output, and `ranking` holds the families from the best on."""
     sample = [f"{key} {value:.5g}" for key, value in row["sample"].items() if value is not None]
@@ -44,35 +77,8 @@ def fit_page(title: str, row: Row, ranking: Sequence[Row], yearly: bool) -> wb.P
         page.lines([f"{round(row['occurrence'] * row['n'])} of {row['n']} maxima are above zero."])
     if "rate" in row:
         page.lines(["In a model, the load is zero between events; `duration` gives them a length."])
-    period = "return period\nin years" if yearly else "exceeded once\nin so many"
-    fractile = (
-        "fractile of a\nyear's maximum" if row.keys() & {"occurrence", "rate"} else "fractile"
-    )
-    interval = f"{100 * row['confidence']:g} %"
-    for heading, key in ((fractile, "fractiles"), (period, "return_levels")):
-        if row[key]:
-            page.table(
-                [heading, "value", f"{interval}\nfrom", "to"],
-                [[at, *map(number, level.values())] for at, level in row[key].items()],
-            )
-    best = ranking[0]["aicc"]
-    page.table(
-        ["family, by\nlikelihood", "AICc above\nthe best", "5 %\nfractile", "98 %\nfractile"],
-        [
-            [
-                r["dist"],
-                f"{r['aicc'] - best:.1f}",
-                *map(number, (r["fractile_05"], r["fractile_98"])),
-            ]
-            for r in ranking
-        ],
-    )
-    page.lines(
-        [
-            "The data cannot tell apart families within about 2 of each other.",
-            f"Cramér–von Mises test of {row['dist']}: p = {row['p_value']:.2g}",
-        ]
-    )
+    add_ranking(add_levels(page, row, yearly), ranking, {})
+    page.lines([f"Cramér–von Mises test of {row['dist']}: p = {row['p_value']:.2g}"])
     hint = ", with interval = 1 if each value is a year's maximum"
     lead = "For the model file" + hint * bool(row["return_levels"] and not yearly)
     return page.lines([f"{lead}:", row["variable"]], "bold")

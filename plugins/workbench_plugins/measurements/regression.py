@@ -13,12 +13,13 @@ from numpy.typing import ArrayLike
 import workbench as wb
 from workbench import Array
 
-from .series import Series
+from .present import line_formula, parameter_cells
+from .series import Series, origin
 from .write_up import of_scatter
 
 __all__ = ["regress_scatter"]
 
-_CAPTION = "The standard deviation of each series over its mean, and the fitted line."
+_CAPTION = "The standard deviation of each series against its mean, and the fitted line."
 _NAMES = ("sigma_0", "v_0")
 
 
@@ -29,10 +30,16 @@ def regress_scatter(means: ArrayLike, stds: ArrayLike, warnings: Sequence[str] =
     the result. Its one row holds the `parameters` and their `standard_errors`: `sigma_0` in those
     units, and `v_0` as a ratio.
     """
-    given = Series.of(means), Series.of(stds)
-    if any(series.censoring.any() for series in given):
+    return scatter_study(Series.of(means), Series.of(stds), (), warnings)
+
+
+def scatter_study(
+    means: Series, stds: Series, labels: Sequence[str], warnings: Sequence[str]
+) -> wb.Study:
+    """The `means` also tell where the data came from. Without `labels`, the series are numbered."""
+    if means.censoring.any() or stds.censoring.any():
         raise wb.InputError("a bound such as <5 gives no point for the line.")
-    mean, std = (series.values for series in given)
+    mean, std = means.values, stds.values
     if len(mean) != len(std):
         raise wb.InputError(f"there are {len(mean)} means, but {len(std)} stds.")
     if len(mean) < 3:
@@ -48,7 +55,8 @@ def regress_scatter(means: ArrayLike, stds: ArrayLike, warnings: Sequence[str] =
 
     parameters = dict(zip(_NAMES, (sigma_0, v_0), strict=True))
     warnings = [*warnings] + [
-        f"{name} is negative; use the line only for means from {mean.min():g} to {mean.max():g}."
+        f"{name} is negative, so the line reaches a negative std. Use it only for means from "
+        f"{mean.min():g} to {mean.max():g}."
         for name, value in parameters.items()
         if value < -1e-12 * std.max()
     ]
@@ -58,32 +66,33 @@ def regress_scatter(means: ArrayLike, stds: ArrayLike, warnings: Sequence[str] =
         "standard_errors": dict(zip(_NAMES, errors, strict=True)),
         "warnings": warnings,
     }
-    page = wb.Page().lines([f"std = sigma_0 + v_0·mean, from {len(mean)} series"])
-    page.table(
-        ["parameter", "value", "standard\nerror"],
-        [[n, f"{parameters[n]:.5g}", f"{e:.3g}"] for n, e in zip(_NAMES, errors, strict=True)],
-    )
-    line = f'std = "{sigma_0:.5g} {"-" if v_0 < 0 else "+"} {abs(v_0):.5g} * m"'
+    title = f"std = sigma_0 + v_0·mean, from {len(mean)} series{origin(means)}"
+    page = wb.Page().lines([title, *means.notes])
+    page.table(["parameter", "value", "standard\nerror"], parameter_cells(row))
+    line = f'std = "{line_formula(sigma_0, v_0, 5)}"'
     page.lines(["For a variable whose mean is the parameter m:", line])
+
+    labels = labels or [str(number) for number in range(1, len(mean) + 1)]
 
     def draw() -> wb.Sheet:
         from .plots import scatter_line
 
-        return scatter_line(mean, std, float(sigma_0), float(v_0))
+        return scatter_line(means, std, float(sigma_0), float(v_0))
 
     return wb.Study(
         [row],
         page,
         warnings,
         draw=[wb.Drawing("scatter", _CAPTION, draw)],
-        write_up=lambda: of_scatter(mean, std, row),
+        write_up=lambda: of_scatter(means, stds, labels, row),
     )
 
 
-def by_group(values: Array, groups: Sequence[str]) -> tuple[Array, Array]:
-    """Each group's mean and std."""
+def by_group(values: Array, groups: Sequence[str]) -> tuple[Array, Array, list[str]]:
+    """Each group's mean, std and name."""
     names, group, counts = np.unique(groups, return_inverse=True, return_counts=True)
     if counts.min() < 2:
         raise wb.InputError(f"the series {str(names[counts.argmin()])!r} has one value, so no std.")
     mean = np.bincount(group, values) / counts
-    return mean, np.sqrt(np.bincount(group, (values - mean[group]) ** 2) / (counts - 1))
+    variance = np.bincount(group, (values - mean[group]) ** 2) / (counts - 1)
+    return mean, np.sqrt(variance), names.tolist()

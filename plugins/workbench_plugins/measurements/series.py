@@ -98,8 +98,13 @@ class Series:
             what = f"{'yearly' if kind == 'year' else 'winter'} m{'ax' if self.maxima else 'in'}ima"
         elif self.threshold is not None:
             what = f"peaks over {self.threshold:g}"
-        count = f"{len(self.values)} {what}"
-        return f"{count} of {self.name} in {Path(self.source).name}" if self.source else count
+        return f"{len(self.values)} {what}{origin(self)}"
+
+
+def origin(series: Series) -> str:
+    """Such as " of gust in gusts.csv". A calendar's cells have no name but "value"."""
+    column = f" of {series.name}" * (series.name != "value")
+    return f"{column} in {Path(series.source).name}" if series.source else ""
 
 
 @attrs.frozen(eq=False)

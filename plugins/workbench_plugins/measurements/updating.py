@@ -225,21 +225,20 @@ class Update(wb.Outcome):
 
     def write_up(self) -> wb.WriteUp:
         """For a report: the characteristic and design values, and the tests behind them."""
-        return of_update(self.series, self.rows()[0], self.eta, self.gamma_m)
+        doubted = len(self.warnings) > len(self.series.warnings)
+        return of_update(self.series, self.rows()[0], self.eta, self.gamma_m, doubted)
 
     def drawings(self) -> list[wb.Drawing]:
         """One, "update": the tests and the predictive distribution on normal paper."""
-        caption = "The tests, and the law of the next result that follows from them."
+        caption = "The tests, and the distribution of the next result, on normal paper."
         return [wb.Drawing("update", caption, self._draw)]
 
     def _draw(self) -> wb.Sheet:
-        from .plots import PREDICTIVE_RANGE, before_and_after
+        from .plots import before_and_after
 
-        prior, before = self.prior, None
-        if prior and prior.n > 0 and prior.nu > 0:
-            before = self.fractile(PREDICTIVE_RANGE, prior)
-        after = self.fractile(PREDICTIVE_RANGE)
-        return before_and_after(self.series, before, after, self.characteristic)
+        proper = self.prior and self.prior.n > 0 and self.prior.nu > 0
+        before = functools.partial(self.fractile, of=self.prior) if proper else None
+        return before_and_after(self.series, before, self.fractile, self.characteristic)
 
     def _misfits(self) -> Iterator[str]:
         sample = Sample(self.series.values, self.series.censoring)
@@ -252,6 +251,7 @@ class Update(wb.Outcome):
 
     def _warnings(self) -> Iterator[str]:
         x, before, after = self.series.values, self.prior, self.posterior
+        y = np.log(x) if self.dist == "lognormal" else x
         if len(x) > 1 and np.all(x >= 0) and x.std(ddof=1) > _IMPLAUSIBLE_V * x.mean():
             yield (
                 f"The tests scatter implausibly (V = {x.std(ddof=1) / x.mean():.2g}). Check their "
@@ -263,18 +263,16 @@ class Update(wb.Outcome):
             v = x.std(ddof=1) / abs(x.mean() or np.nan)
             if v < 0.1:
                 yield (
-                    f"The tests' own V of {v:.2g} was used. Check whether your code sets a "
-                    "least V, such as 0.10, which would lower the values."
+                    f"The tests' own V of {v:.2g} was used. Check whether your code sets a least "
+                    "coefficient of variation, such as 0.10, which would lower the values."
                 )
         elif before is None and len(x) > 2:
-            y = np.log(x) if self.dist == "lognormal" else x
             if chdtrc(len(y) - 1, len(y) * y.var() / after.s**2) < 0.01:
                 yield (
                     "The tests scatter more than the known `cov` allows. Leave out `cov`, so "
                     "that the scatter is estimated from the tests."
                 )
         elif before is not None and len(x) and np.all((before.n > 0) & (before.nu > 0)):
-            mean = np.mean(np.log(x) if self.dist == "lognormal" else x)
             allowed = k_n(np.inf, 0.01, before.nu) * before.s * np.sqrt(1 / before.n + 1 / len(x))
-            if np.any(np.abs(mean - before.m) > allowed):
+            if np.any(np.abs(y.mean() - before.m) > allowed):
                 yield "The tests contradict the prior. Check its grade and units, or leave it out."

@@ -1,6 +1,7 @@
 """The command `temporary`: wind on structures that stand only for a while (CERRAM 1986).
 
-`pressures` computes the wind pressures and reduction factors, and `command` shows them.
+`pressures` computes the wind pressures and reduction factors, and `command` and `write_up` show
+them.
 """
 
 from collections.abc import Iterator

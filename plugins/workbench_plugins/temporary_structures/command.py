@@ -22,7 +22,11 @@ _COLUMNS = {
 
 @click.command(context_settings={"show_default": True})
 @click.option("--years", default=10.0, help="How long it stands, or for repeated use, its life.")
-@click.option("--usage", type=click.Choice(list(pressures.USAGES)), help="One of the report's.")
+@click.option(
+    "--usage",
+    type=click.Choice(list(pressures.USAGES)),
+    help="One of the three patterns of use in CERRAM 1986.",
+)
 @click.option("--on", metavar="RATE,MIN,MAX", help="Spells of use, in years.")
 @click.option("--off", metavar="RATE,MIN,MAX", help="Spells of rest, in years.")
 @click.option("--reference", default=50.0, help="Years behind a building's design pressure.")
@@ -57,7 +61,7 @@ def temporary(
         exposure,
         reference=reference,
         storms=storms,
-        fractiles=wb.listed_numbers("--fractiles", fractiles, _EXAMPLE),
+        fractiles=wb.listed_numbers("--fractiles", fractiles, "0.9,0.95"),
     )
     rows = [
         dict(zip(_COLUMNS, row, strict=True))
@@ -72,9 +76,15 @@ def temporary(
         [title for title, _ in _COLUMNS.values()],
         [[wb.number(row[key], spec) for key, (_, spec) in _COLUMNS.items()] for row in rows],
     )
-    page.lines(["lambda: in use over without breaks. chi: in use over the reference."])
+    page.lines(
+        [
+            "lambda is the pressure in use divided by that without breaks.",
+            "chi is the pressure in use divided by the reference.",
+        ]
+    )
     calm = [
-        "At some fractiles no storm is likely at all, so the pressure is 0. Do not design for that."
+        "At some fractiles no storm is likely at all, so the pressure is 0. Design for a higher "
+        "fractile, or for the least pressure that your code sets."
     ]
     return wb.Study(
         rows,

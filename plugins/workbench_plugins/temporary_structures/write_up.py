@@ -28,8 +28,10 @@ def write_up(
     }
     cells = ([wb.number(x, spec) for x in values] for values, spec in columns.values())
     results = wb.Page().table(list(columns), zip(*cells, strict=True), text_columns=0)
-    breaks = "λ is the pressure in use over that without breaks. " * bool(exposure)
-    results.lines([f"{breaks}χ is the pressure in use over that of {_years(reference)}."], "dim")
+    breaks = "λ is the pressure in use divided by that without breaks. " * bool(exposure)
+    results.lines(
+        [f"{breaks}χ is the pressure in use divided by that of {_years(reference)}."], "dim"
+    )
     use = f"In repeated use, {share:.0%} of the time" if exposure else "In a single use"
     chi, fractiles = _span(found.chi, ".2f"), _span(100 * found.fractile, "g")
     calm = " At some fractiles no storm is likely at all, which is no basis for a design."

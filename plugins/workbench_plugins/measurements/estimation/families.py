@@ -16,7 +16,7 @@ from workbench import Array, floats
 
 from . import densities, gev, likelihood, moments, pareto
 
-Estimator: TypeAlias = Callable[[Array], Sequence[Array]]
+_Estimate: TypeAlias = Callable[[Array], Sequence[Array]]
 
 
 @attrs.frozen
@@ -24,9 +24,9 @@ class Family:
     parameters: tuple[str, ...]
     log_pdf: Callable[..., Array]
     log_tail: Callable[..., Array]
-    likelihood: Estimator
-    l_moments: Estimator
-    moments: Estimator | None = None  # unless the distribution's own mean and std serve
+    likelihood: _Estimate
+    l_moments: _Estimate
+    moments: _Estimate | None = None  # unless the distribution's own mean and std serve
     support: tuple[float, float] = (-np.inf, np.inf)
     regular: bool = True  # false if an estimate sits on the least or greatest value
     of_maxima: bool = False
@@ -37,7 +37,7 @@ def _normal(x: Array) -> Sequence[Array]:
     return x.mean(axis=0), x.std(axis=0)
 
 
-def _mirrored(estimator: Estimator) -> Estimator:
+def _mirrored(estimator: _Estimate) -> _Estimate:
     def of_minima(x: Array) -> Sequence[Array]:
         loc, scale = estimator(-x)
         return -loc, scale

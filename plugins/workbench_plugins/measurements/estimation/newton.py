@@ -10,14 +10,14 @@ import numpy as np
 
 from workbench import Array
 
-Objective: TypeAlias = Callable[[Array, Array], Array]
+_Objective: TypeAlias = Callable[[Array, Array], Array]
 _DIFFERENCE = 1e-3  # of a standard error
 _FLATTEST = 0.01  # so the axes grow tenfold at most in one step
 
 
 @np.errstate(all="ignore")
 def maximise(
-    f: Objective, start: Array, units: Array, tolerance: float, steps: int
+    f: _Objective, start: Array, units: Array, tolerance: float, steps: int
 ) -> tuple[Array, Array]:
     """The maxima of f(points, series), (coordinates, series), with NaN where none is found.
 
@@ -52,7 +52,7 @@ def maximise(
 
 
 def _derivatives(
-    f: Objective, x: Array, axes: Array, value: Array, series: Array
+    f: _Objective, x: Array, axes: Array, value: Array, series: Array
 ) -> tuple[Array, Array]:
     def along(direction: Array) -> tuple[Array, Array]:
         ahead, behind = (f((x + h * direction).T, series) for h in (_DIFFERENCE, -_DIFFERENCE))
@@ -67,7 +67,7 @@ def _derivatives(
     return slope, curvature
 
 
-def _climb(f: Objective, x: Array, value: Array, step: Array, series: Array) -> Array:
+def _climb(f: _Objective, x: Array, value: Array, step: Array, series: Array) -> Array:
     """Moves `x` and `value` by as much of each step as gains. Gives the series where none does."""
     for _ in range(20):
         if not series.size:

@@ -32,11 +32,8 @@ def ranked(chosen: Estimator, sample: Sample, of_minima: bool) -> list[dict[str,
 
 def _row(estimator: Estimator, sample: Sample) -> dict[str, Any]:
     parameters = estimator.estimate(sample)
-    log_likelihood, k, n = (
-        estimator.log_likelihood(sample, parameters),
-        len(parameters),
-        len(sample.x),
-    )
+    log_likelihood = estimator.log_likelihood(sample, parameters)
+    k, n = len(parameters), len(sample.x)
     low, high = sample.fractile(estimator.distribution(parameters), floats([0.05, 0.98]))
     return {
         "dist": estimator.dist,

@@ -43,7 +43,7 @@ class Block:
 
 
 @attrs.frozen(eq=False)
-class Extremes:
+class _Extremes:
     values: Array  # of the years that were kept
     censoring: Array
     blocks: list[Block]  # every year from the first reading to the last
@@ -51,7 +51,7 @@ class Extremes:
     warnings: list[str]
 
 
-def yearly_extremes(record: Record, kind: str, side: int, spikes: Array) -> Extremes:
+def yearly_extremes(record: Record, kind: str, side: int, spikes: Array) -> _Extremes:
     """The maxima for `side` +1, and the minima for −1. `spikes` marks the rows in doubt."""
     calendar, readings = Years.of(record, FIRST_MONTH[kind]), record.present()
     year = calendar.year(readings.days)
@@ -71,7 +71,7 @@ def yearly_extremes(record: Record, kind: str, side: int, spikes: Array) -> Extr
     blocks = [Block(*head, *map(int, rest)) for head, *rest in zip(heads, *counts, strict=True)]
     kept = np.array([block.kept for block in blocks])
     if not kept.any():
-        raise wb.InputError(f"no {kind} is left.{why_dropped(blocks, kind)}")
+        raise wb.InputError(f"no {kind} has enough readings.{why_dropped(blocks, kind)}")
 
     warnings = []
     if partial or all(2 * block.readings < block.expected for block in blocks):
@@ -85,7 +85,7 @@ def yearly_extremes(record: Record, kind: str, side: int, spikes: Array) -> Extr
     )
     notes = [f"The season of the extremes is {calendar.named(season)}."] * (len(season) < 12)
     notes += _readings_a_day(readings, year, kept)
-    return Extremes(side * values[kept], side * censoring[kept], blocks, notes, warnings)
+    return _Extremes(side * values[kept], side * censoring[kept], blocks, notes, warnings)
 
 
 def why_dropped(blocks: Sequence[Block], kind: str | None) -> str:
@@ -127,13 +127,18 @@ def _season(record: Record, calendar: Years, readings: Array) -> Array:
 def _incomplete(blocks: Sequence[Block], kind: str, side: int) -> list[str]:
     warnings = []
     if dropped := [str(block) for block in blocks if not block.kept]:
-        warnings.append(f"Dropped each {kind} with too few readings: {', '.join(dropped)}.")
+        warnings.append(
+            f"Dropped each {kind} that has too few of its expected readings: {', '.join(dropped)}."
+        )
     if gappy := [block for block in blocks if block.kept and block.readings < block.expected]:
         worst = sorted(gappy, key=lambda b: (b.season_readings / b.season_expected, b.readings))
         named = ", ".join(str(block) for block in gappy if block in worst[:_MOST_NAMED])
         more = f", and {len(gappy) - _MOST_NAMED} with smaller gaps" * (len(gappy) > _MOST_NAMED)
-        risk = "maximum may be too low" if side > 0 else "minimum may be too high"
-        warnings.append(f"Kept although incomplete, so the {risk}: {named}{more}.")
+        risk = "maxima may be too low" if side > 0 else "minima may be too high"
+        warnings.append(
+            f"Kept these {kind}s although they lack some of their expected readings, so their "
+            f"{risk}: {named}{more}."
+        )
     return warnings
 
 
@@ -149,7 +154,7 @@ def _lost_records(blocks: Sequence[Block], maxima: tuple[Array, Array], side: in
         if not block.kept and value > np.nanquantile(kept, 0.9)
     ]
     top, bias = ("highest", "low") if side > 0 else ("lowest", "high")
-    message = f"Dropped although among the {top}, so the fit may be too {bias}"
+    message = f"Some dropped years have readings among the {top}, so the fit may be too {bias}"
     return [f"{message}: {', '.join(named)}."] * bool(named)
 
 

@@ -13,7 +13,7 @@ from ..estimation.censoring import censored_alike
 from ..estimation.estimator import Estimator
 from ..estimation.sample import Frequency, Sample
 
-RESAMPLES = 1000
+_RESAMPLES = 1000
 _LONGEST = 200  # longer series are simulated at this length, and their errors scaled by √n
 _FEWEST_MEASURED = 50  # unless censoring would leave fewer values than these
 _MOST_DRAWS = 1_000_000
@@ -44,8 +44,10 @@ class Bootstrap:
     @classmethod
     def of(cls, estimator: Estimator, sample: Sample, parameters: Array, seed: int) -> Bootstrap:
         n, rng = len(sample.x), np.random.default_rng(seed)
-        length = min(n, max(_LONGEST, _FEWEST_MEASURED * n // len(sample.exact)))
-        count = min(RESAMPLES, max(_MOST_DRAWS // length, RESAMPLES // 5))
+        # The error of a bound falls faster than by √n, so such a series keeps more of its length.
+        longest = _LONGEST if estimator.family.regular or sample.is_censored else 25 * _LONGEST
+        length = min(n, max(longest, _FEWEST_MEASURED * n // len(sample.exact)))
+        count = min(_RESAMPLES, max(_MOST_DRAWS // length, _RESAMPLES // 5))
         fitted = estimator.distribution(parameters)
         with np.errstate(all="ignore"):
             samples = fitted.from_normal(rng.standard_normal((length, count)))

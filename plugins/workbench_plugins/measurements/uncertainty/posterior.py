@@ -30,7 +30,7 @@ _LARGEST_ERROR = 6  # and it is cut off here, before they can turn back
 _FEWEST_SLICES = 12
 _TOO_LITTLE = (
     "these data say too little of the parameters for a model to include their statistical "
-    "uncertainty."
+    "uncertainty. Use a longer record, or a family with fewer parameters."
 )
 _TOLERANCE = 0.05  # of the normal level of a far value
 
@@ -123,7 +123,8 @@ class Posterior:
             worst = max(worst, np.nan_to_num(np.abs(levels[0] - levels[1]), nan=np.inf).max())
         message = (
             "The parameters are too uncertain to be carried well into the model, which only "
-            f"approximates their statistical uncertainty; beta may be off by {worst:.1g}."
+            f"approximates their statistical uncertainty; beta may be off by {worst:.1g}. A family "
+            "with fewer parameters may do better."
         )
         return [message] * bool(worst > _TOLERANCE)
 

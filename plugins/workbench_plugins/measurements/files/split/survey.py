@@ -14,8 +14,8 @@ import attrs
 
 from ..limits import MAX_BYTES, MAX_CELLS, require_at_most
 
-Cell: TypeAlias = tuple[int, int]  # row and column, from 0
-Range: TypeAlias = tuple[Cell, Cell]
+_Cell: TypeAlias = tuple[int, int]  # row and column, from 0
+Range: TypeAlias = tuple[_Cell, _Cell]
 
 _ATTRIBUTE = re.compile(rb"""\s(?:\w++:)?([\w-]++)=(?:"([^"<]*+)"|'([^'<]*+)')""")
 _XLSX_FILLED = re.compile(rb"""\sr=["']([A-Za-z]{1,9})(\d{1,18})["'][^<>/]{0,200}+>(?!</)""")
@@ -31,7 +31,7 @@ _ODS_SPANNED = re.compile(rb"""rows-spanned=["'](\d{1,18})""")
 @attrs.frozen
 class Survey:
     area: int  # the cells of all sheets, each from A1 to its last filled row and column
-    uncalculated: Mapping[str, list[Cell]] = attrs.field(factory=dict)  # by the sheet's name
+    uncalculated: Mapping[str, list[_Cell]] = attrs.field(factory=dict)  # by the sheet's name
     merged: Mapping[str, list[Range]] = attrs.field(factory=dict)
 
 
@@ -71,7 +71,7 @@ def _column_number(letters: bytes) -> int:
     return sum((letter - 64) * 26**place for place, letter in enumerate(letters.upper()[::-1]))
 
 
-def _xlsx_uncalculated(parts: Mapping[str, bytes]) -> dict[str, list[Cell]]:
+def _xlsx_uncalculated(parts: Mapping[str, bytes]) -> dict[str, list[_Cell]]:
     """Programs that write a formula give it no result, or 0 and a request to calculate on load."""
     book = parts.get("xl/workbook.xml", b"")
     stale = all(tag.get("fullCalcOnLoad") in ("1", "true") for tag in _tags(b"calcPr", book))
@@ -92,7 +92,7 @@ def _xlsx_uncalculated(parts: Mapping[str, bytes]) -> dict[str, list[Cell]]:
 
 
 def _survey_ods(xml: bytes) -> Survey:
-    uncalculated: dict[str, list[Cell]] = {}
+    uncalculated: dict[str, list[_Cell]] = {}
     merged: dict[str, list[Range]] = {}
     area = row = column = height = width = 0
     name = ""
