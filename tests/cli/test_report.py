@@ -18,7 +18,7 @@ import workbench as wb
         ("elements design-points.toml --design-points", ["β = 4.3", "Caprani"]),
         ("temporary --years 10", ["χ = 0.78 to 0.81", "CERRAM"]),
         ("update --tests 30,40,50 --dist normal", ["the characteristic value is 6.283", "Annex D"]),
-        ("fit cores.csv --dist normal --seed 4", ["5% fractile of", "MPa, with a 95% interval"]),
+        ("fit cores.csv --dist normal --seed 4", ["5 % fractile of", "MPa, with a 95 % interval"]),
         ("scatter cubes.csv --column strength --group mix", ["the standard deviation is about"]),
         ("loads snow-gdr", ["annual 98 % fractile"]),
     ],

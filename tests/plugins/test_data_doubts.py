@@ -125,6 +125,8 @@ def test_conditions_that_may_not_do_what_was_meant(read):
     assert read(text, "x", where="w<1,5").values.tolist() == [1]
     with pytest.raises(wb.InputError, match="1,500 may have decimals or thousands"):
         read(text, "x", where="w<1,500")
+    with pytest.raises(wb.InputError, match="day numbers"):
+        read("date,x\n36964,1\n37361,2\n", "x", where="date>=2002")
     with pytest.raises(wb.InputError, match="date_order: unknown order"):
         read(text, "x", date_order="first")
 

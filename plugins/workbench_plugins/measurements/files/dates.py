@@ -88,6 +88,10 @@ def read_dates(table: Table, date: str | None, order: str | None, beside: int) -
     return Dates(days, seconds, bool(month.any()), bool(day.any()), places + clock)
 
 
+def names_dates(heading: str) -> bool:
+    return tidy(heading) in _DATE_NAMES
+
+
 def holds_dates(cells: Sequence[str]) -> bool:
     return all(_is_date(cell) or winter_year(cell) or is_missing(cell) for cell in set(cells))
 

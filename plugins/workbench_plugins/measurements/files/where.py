@@ -14,7 +14,7 @@ from workbench import Array
 
 from .cells import any_number, is_missing, is_number, number
 from .columns import typed
-from .dates import against_date, holds_dates
+from .dates import against_date, holds_dates, names_dates
 from .suspects import is_sure_code, missing_codes
 from .table import Table, listed, spaced
 
@@ -134,6 +134,9 @@ class _Tested:
         column.require_numbers()
         if column.censoring.any():
             raise column.refusal(column.censoring != 0, "only a bound, so it cannot be compared.")
+        days = (column.values > 10_000) & (column.values < 60_000)  # as from 1927 to 2064
+        if re.fullmatch(r"(19|20)\d\d", value) and days.all() and names_dates(column.name):
+            raise column.refusal(days, "no date. Format a spreadsheet's day numbers as dates.")
         codes = list(filter(is_sure_code, missing_codes(column.values, self.missing)))
         return np.where(np.isin(column.values, codes), np.nan, np.sign(column.values - wanted))
 
