@@ -48,7 +48,7 @@ def take(value: T, cases: Array) -> T:
         for field in attrs.fields(cast(Any, type(value))):
             object.__setattr__(taken, field.name, take(getattr(value, field.name), cases))
         return taken
-    if hasattr(value, "from_normal") and not isinstance(value, type):  # a plain class will do too
+    if _is_plain_law(value):
         taken = copy.copy(value)
         getattr(taken, "__dict__", {}).update(take(getattr(value, "__dict__", {}), cases))
         return taken
@@ -59,10 +59,17 @@ def batch_shape(value: Any) -> tuple[int, ...]:
     """(cases,) if anything in `value` varies from case to case, and else (). It looks as `take`."""
     if attrs.has(type(value)):
         value = attrs.astuple(value, recurse=False)
+    elif _is_plain_law(value):
+        value = getattr(value, "__dict__", {})
     if isinstance(value, dict | tuple):
         items = value.values() if isinstance(value, dict) else value
         return np.broadcast_shapes(*map(batch_shape, items))
     return value.shape[-1:] if isinstance(value, np.ndarray) else ()
+
+
+def _is_plain_law(value: Any) -> bool:
+    """A plugin's distribution need not be an attrs class."""
+    return hasattr(value, "from_normal") and not isinstance(value, type)
 
 
 def chunks(cases: Array, size: int) -> Iterator[Array]:

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import functools
-from typing import Any, ClassVar
+from typing import ClassVar
 
 import attrs
 import numpy as np
@@ -15,7 +15,15 @@ from workbench import Array, norm
 from .line import all_regions
 from .lines.regions import Regions, places_by_case
 from .mixture import Mixture
-from .sampler import VALUES_AT_ONCE, Estimate, Sampler, early_counts, failed, rarer_side
+from .sampler import (
+    VALUES_AT_ONCE,
+    Estimate,
+    Sampler,
+    early_counts,
+    failed,
+    rarer_side,
+    with_design_point,
+)
 from .subset import subset_runs
 
 _PILOT = 4096
@@ -58,11 +66,7 @@ class Importance(Sampler):
         answered = np.isfinite(solution.beta) & np.isfinite(points[0, 0])
         if first.u is None or not answered.any():
             return solution
-        shared = ("u", "normal", "alpha", "design_point")
-        from_form: dict[str, Any] = {
-            name: np.where(answered, getattr(first, name), np.nan) for name in shared
-        }
-        return attrs.evolve(solution, **from_form)
+        return with_design_point(solution, first, answered)
 
     def _improved(self, problem: wb.Problem, rare: Array, density: Mixture) -> Mixture:
         needed = np.full(problem.size, self.adapt == "always")

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import math
-from typing import Any
 
 import attrs
 import numpy as np
@@ -18,7 +17,7 @@ from .lines.regions import Regions
 from .lines.scatter import with_scattered_search
 from .lines.search import FARTHEST, find_regions, margin
 from .lines.streams import SHIFTS
-from .sampler import Estimate, Sampler, rarer_side
+from .sampler import Estimate, Sampler, rarer_side, with_design_point
 
 _QUICK = StoppingRule(cov=0.04, first=128, least=0, most=4096)
 _FROM_FORM = 2**40  # streams that the search's own regions do not use
@@ -46,11 +45,7 @@ class RegionSampler(Sampler):
         answered = np.isfinite(solution.beta) & np.isfinite(first.beta)
         if not answered.any():
             return solution
-        shared = ("u", "normal", "alpha", "design_point")
-        from_form: dict[str, Any] = {
-            name: np.where(answered, getattr(first, name), np.nan) for name in shared
-        }
-        solution = attrs.evolve(solution, **from_form)
+        solution = with_design_point(solution, first, answered)
         return solution.with_details(beta_first_order=np.where(answered, first.beta, np.nan))
 
     def estimate(self, event: TimeInvariantEvent, regions: Regions, seen: Collected) -> Probability:

@@ -195,6 +195,13 @@ def rarer_side(problem: wb.Problem, random: np.random.Generator, samples: int) -
     return rare
 
 
+def with_design_point(sampled: wb.Solution, first: wb.Solution, where: Array) -> wb.Solution:
+    """The sampled solution with FORM's design point and alpha, in the cases of the mask."""
+    shared = ("u", "normal", "alpha", "design_point")
+    from_form: dict[str, Any] = {n: np.where(where, getattr(first, n), np.nan) for n in shared}
+    return attrs.evolve(sampled, **from_form)
+
+
 def show_importance(page: wb.Page, row: Mapping[str, Any]) -> None:
     if None not in row["importance"].values():
         shares = [[name, f"{share:.2f}"] for name, share in row["importance"].items()]
