@@ -65,8 +65,9 @@ def test_the_bundled_plugin_of_that_name_stays_as_it_was():
     assert bundled.safe_package == "workbench_plugins.copulas"
 
 
-def test_a_rule_of_that_name_does_not_become_the_default():
-    ageing = model(wb.Registry([MINE])).with_limit_state("X - time / 100")
+@pytest.mark.parametrize("choice", [{}, {"prefer": {"auto": "copulas"}}, {"disable": ["auto"]}])
+def test_a_rule_of_that_name_does_not_become_the_default(choice):
+    ageing = model(wb.Registry([MINE], **choice)).with_limit_state("X - time / 100")
     assert wb.solve(ageing).rule == "rackwitz-fiessler"
 
 

@@ -129,3 +129,11 @@ def test_a_function_that_gives_a_truth_value_is_refused(vectorized):
     g = wb.Function(lambda R, S: R < S, vectorized=vectorized)
     with pytest.raises(wb.InputError, match="failing at <= 0"):
         wb.solve(wb.Model(g, PAIR), "monte-carlo", samples=1000)
+
+
+@pytest.mark.parametrize(("solver", "unused"), [("sorm", True), ("form", False), (None, False)])
+def test_a_solver_that_the_rule_does_not_need_is_named(solver, unused):
+    model = wb.Model("R - S", {"R": normal(10, 1), "S": normal(5, 1, interval=1)})
+    result = wb.solve(model, solver, "exact")
+    assert result.beta == pytest.approx(5 / 2**0.5, abs=1e-3)
+    assert bool(warned(result, "was not used")) == unused

@@ -17,7 +17,6 @@ from workbench.analysis.design_parameter import (
 )
 from workbench.analysis.design_search import Margin, Roots, design_roots
 from workbench.analysis.design_to_code import design_to_code
-from workbench.analysis.method import variant_of
 from workbench.analysis.result import Result
 from workbench.analysis.solve import Analysis
 from workbench.contract.methods import Rule, Solver
@@ -29,7 +28,6 @@ from workbench.model.model import Model, checked_model
 from workbench.numerics.arrays import Array, floats
 from workbench.support.errors import InputError, located
 
-_QUICKER = ("unchecked", "first_guess")
 _BETA_TOLERANCE = 1e-3
 _SAME_BETA = 1e-5
 _SAME_SAMPLED_BETA = 1e-4
@@ -107,11 +105,8 @@ class _Search:
 
     def roots(self, start: Array) -> Roots:
         """Trial values need no global search for design points, if one then confirms the roots."""
-        trial = guessing = self.analysis
-        method = self.analysis.method
-        if method.uses_solver or any(variant_of(method.rule, name) for name in _QUICKER):
-            trial = self.analysis.unchecked()
-            guessing = trial.first_guess()
+        trial = self.analysis.unchecked()
+        guessing = trial.first_guess()
         roots = self._reaching(guessing, np.arange(len(start)), start)
         if guessing is trial or not (doubted := self._unconfirmed(roots, trial)).any():
             return roots

@@ -13,7 +13,7 @@ from workbench.analysis.method import Method, Solved, variant_of
 from workbench.contract.function import functions_in
 from workbench.contract.lifetime import Lifetime
 from workbench.contract.solution import Solution, per_case
-from workbench.numerics.arrays import Array, chunks, dot
+from workbench.numerics.arrays import Array, chunks, dot, scattered_places
 from workbench.support.errors import InputError
 
 TRUE_RULE = "auto"
@@ -101,9 +101,7 @@ class Check:
         if solution.alpha is not None:
             shares = np.fmax(solution.alpha.take(cases, axis=1) ** 2, 0)
             places += list(shares[np.argsort(-np.ptp(shares, axis=1))[:3]].argmax(axis=1))
-        # Steps of the golden ratio fall in with no axis of a sweep.
-        spread = np.arange(_SAMPLE - len(places)) * (5**0.5 - 1) / 2 % 1 * len(cases)
-        return cases[np.union1d(places, spread.astype(int))]
+        return cases[np.union1d(places, scattered_places(_SAMPLE - len(places), len(cases)))]
 
     @np.errstate(all="ignore")
     def _true(self, lifetime: Lifetime, first: Solution | None) -> Solution:

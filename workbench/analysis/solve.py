@@ -72,9 +72,11 @@ def default_rule(model: Model, solver: str | Solver | None) -> str:
         return CLASSICAL_RULE
     loads = [name for name in model.loads_in_time() if name in model.limit_state.names]
     wanted = model.ages or len(loads) > (solver is None) or (model._jumps and solver is None)
-    taken_over = wanted and ("rule", TRUE_RULE) in model.registry._shared_names()
-    available = model.registry.provides("rule", TRUE_RULE) and not taken_over
-    return TRUE_RULE if wanted and available else CLASSICAL_RULE
+    if not (wanted and model.registry.provides("rule", TRUE_RULE)):
+        return CLASSICAL_RULE
+    # A plugin for the first release may have given that name to a rule of another kind.
+    rule = model.registry.branch().find("rule", TRUE_RULE)
+    return TRUE_RULE if hasattr(rule, "true_probability") else CLASSICAL_RULE
 
 
 def model_warnings(model: Model) -> list[str]:
@@ -133,6 +135,7 @@ class Analysis:
         """The very same analysis where solver and rule have no such variant, or are it already."""
         own: tuple[Any, Any] = (self.method.solver, self.method.rule)
         solver, rule = (variant_of(part, variant) or part for part in own)
+        solver = solver if self.method.uses_solver else self.method.solver
         if (solver, rule) == own:
             return self
         trial = copy.copy(self)
@@ -220,6 +223,12 @@ class Analysis:
     def with_model_warnings(self, solution: Solution) -> Solution:
         for line in (*model_warnings(self.model), *self.registry._replacements()):
             solution = solution.warn(True, line)
+        if not self.method.uses_solver and self.solver_name not in (DEFAULT_SOLVER, _TRUE_SOLVER):
+            solution = solution.warn(
+                True,
+                f"The rule `{self.rule_name}` finds pf by itself, so the solver "
+                f"`{self.solver_name}` was not used.",
+            )
         return noting_point_in_time(self.model, self.method.rule, solution)
 
     def result(

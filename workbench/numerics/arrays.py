@@ -107,3 +107,8 @@ def dot(a: Array, b: Array) -> Array:
 def norm(a: Array) -> Array:
     """The Euclidean length over the first axis: (variables, ...) gives the shape (...)."""
     return np.sqrt(dot(a, a))
+
+
+def scattered_places(count: int, size: int) -> Array:
+    """`count` indices below `size`, in steps of the golden ratio, which match no sweep's period."""
+    return (np.arange(count) * (5**0.5 - 1) / 2 % 1 * size).astype(int)

@@ -12,7 +12,7 @@ import numpy as np
 from workbench.model.bound_variable import BoundVariable
 from workbench.model.model import Model
 from workbench.model.variable_keys import CODE_KEYS, beside_law
-from workbench.numerics.arrays import Array, floats
+from workbench.numerics.arrays import Array, floats, scattered_places
 from workbench.present.page import MISSING, Page, number
 from workbench.present.report.laws import (
     exact,
@@ -53,8 +53,8 @@ class Evaluated:
             usable &= np.isfinite(found)
         undecided = set() if usable.any() else set(solved)
         cases = np.flatnonzero(usable | bool(undecided))
-        if len(cases) > MOST_CASES:  # steps of the golden ratio fall in with no axis of a sweep
-            spread = (np.arange(MOST_CASES - 1) * (5**0.5 - 1) / 2 % 1 * len(cases)).astype(int)
+        if len(cases) > MOST_CASES:
+            spread = scattered_places(MOST_CASES - 1, len(cases))
             cases = cases[np.union1d(spread, [len(cases) - 1])]
         fixed = {name: found[cases] for name, found in solved.items() if not undecided}
         values = model.values(cases, fixed)
