@@ -335,7 +335,8 @@ def test_a_check_for_one_code_alone():
     compared = wb.compare(model, **QUICK)
     loads = [[2.7, 2.7], [1.4 / 0.9, 0.7 / 0.9], [2.8 / 0.9] * 2]
     assert sizes(compared) == pytest.approx(np.array(loads) / R_K)
-    assert not doubts(compared)
+    (doubt,) = doubts(compared)  # only that code has both the shared 0.5 and a phi of its own
+    assert doubt.startswith("nbcc2020: `design.check` has 0.5 times")
     assert size(model, {"name": ASCE, "phi": 0.7})[0] == pytest.approx(2 / R_K)
     assert warned(wb.compare(model, resistance=EN, **QUICK), "each keep their own `check`")
     codes[1]["check"] = "z * R - H"

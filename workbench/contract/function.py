@@ -53,7 +53,7 @@ class Function:
       that gives the same values as single calls, and else point by point.
     - `cheap` says whether solvers may call it many thousands of times. By default it is timed
       before it is first solved, and counts as cheap once a point has taken under 0.1 ms.
-    - `doubts` is called before each call, with a dict of the same values. It gives a list of
+    - `doubts` is called after each call, with a dict of the same values. It gives a list of
       warnings for the result, in which each distinct one appears once.
     - `step` and `names` are as the fields below.
     """
@@ -242,10 +242,13 @@ class Function:
         allow_interruption()
         self._calls += values[0].size if len(values) else 1
         arguments = dict(zip(names, values, strict=True))
-        if self._doubts_at:
-            self._doubts.update(self._doubts_at(arguments))
-        positional = [arguments.pop(name, default) for name, default in self._positional.items()]
-        return self.function(*positional, **arguments)
+        keywords = dict(arguments)
+        positional = [keywords.pop(name, default) for name, default in self._positional.items()]
+        try:
+            return self.function(*positional, **keywords)
+        finally:
+            if self._doubts_at:
+                self._doubts.update(self._doubts_at(arguments))
 
 
 def _as_numbers(g: Any) -> Array:

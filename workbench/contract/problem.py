@@ -199,8 +199,8 @@ class Problem:
 
         Unless there is an `exact_gradient`, it takes finite differences of `step` in z, and reuses
         `g` if you pass its value at u. They are forward differences, at one call for each random
-        variable that g uses; a step wider than the default makes them central, at two. The limit
-        state's own `step` is not applied unless you pass it.
+        variable that g uses; a step wider than the default makes them central, at two. If the limit
+        state has a wider `step` of its own, since its output has few digits, that one is taken.
         """
         mixed = self._mixed(u)
         z = mixed if self.correlation is None else self.correlation.apply(mixed)
@@ -208,6 +208,7 @@ class Problem:
         if self.exact_gradient:
             g = self._differentiate(z, gradient)
         else:
+            step = max(step, getattr(self.limit_state, "step", None) or 0)
             g = self._difference(z, gradient, g, step)
         if self.correlation is not None:
             gradient = self.correlation.pull_back(mixed, gradient)

@@ -9,6 +9,7 @@ from typing import Any
 
 import attrs
 
+from workbench.contract.function import functions_in
 from workbench.contract.limit_state import TIME, LimitState
 from workbench.expressions.commas import doubts, sweep_doubts
 from workbench.expressions.expression import Expression
@@ -297,8 +298,17 @@ class Definition:
                 message = f"nothing in the model uses it. Did you mean {meant!r}?"
                 raise InputError(message, f"{'sweep' if name in swept else 'cases'}.{name}")
 
-    def _unused_parameters(self) -> list[str]:
-        """Parameters that vary from case to case to no effect, as a misspelt one does."""
+    def _note_unused_variables(self) -> None:
+        """Only for an outside program or the like, in whose input file one is easily forgotten."""
+        if any(function._cheap is False for function in functions_in(self.limit_state)):
+            used = self._used_names()
+            if unused := [name for name in self.variables if name not in used]:
+                self._doubts["limit_state"] = (
+                    f"it does not use {', '.join(unused)}, whose scatter therefore "
+                    "has no effect on beta. Check a program's template for a missing placeholder."
+                )
+
+    def _used_names(self) -> set[str]:
         formulas: list[Any] = [
             *(self.limit_state, self.period, self.design),
             *self.parameters.values(),
@@ -308,7 +318,11 @@ class Definition:
             *self._declared,
             *(table for table in self.tables.values() if hasattr(table, "names")),
         ]
-        used = {name for formula in formulas for name in formula.names} | {self.design.weight}
+        return {name for formula in formulas for name in formula.names}
+
+    def _unused_parameters(self) -> list[str]:
+        """Parameters that vary from case to case to no effect, as a misspelt one does."""
+        used = self._used_names() | {self.design.weight}
         used |= {self.cases.role_column(variable.role) for variable in self._declared}
         # Text in the rows describes them, but an axis of nothing else only repeats the cases.
         axes = [a for a in self.cases.axes if a.labels is None and not a.columns and a.length > 1]

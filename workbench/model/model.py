@@ -112,6 +112,7 @@ class Model(Definition):
             for name in self._plugin_tables.unread:
                 self._doubts[name] = "this table was not read, since its plugin is disabled."
             self._refuse_misspelt(keys["parameters"] or (), keys["sweep"] or ())
+            self._note_unused_variables()
         self._checked()
 
     def __repr__(self) -> str:

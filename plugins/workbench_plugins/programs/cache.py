@@ -7,6 +7,7 @@ import sqlite3
 from collections.abc import Iterator, Mapping
 from contextlib import closing, contextmanager
 from pathlib import Path
+from typing import NamedTuple
 
 import attrs
 
@@ -16,22 +17,34 @@ FORMAT = 1
 _APPLICATION = 0x57425243  # marks the file as such a cache
 
 
+class Run(NamedTuple):
+    results: Mapping[str, float]
+    suspect_line: str  # what the program printed that looks like an error, if anything
+
+
 @attrs.frozen
 class Cache:
     """Each use opens the file anew, so that any number of processes can share it."""
 
     path: Path
 
-    def get(self, key: str) -> dict[str, float] | None:
+    def get(self, key: str) -> Run | None:
         with self._opened() as database:
             row = database.execute("SELECT results FROM runs WHERE key = ?", (key,)).fetchone()
-        return dict(json.loads(row[0])) if row else None
+            return Run(json.loads(row[0]), _note(database, key)) if row else None
 
-    def put(self, key: str, results: Mapping[str, float]) -> None:
+    def put(self, key: str, run: Run) -> None:
         with self._opened() as database:
-            database.execute(
-                "INSERT OR REPLACE INTO runs VALUES (?, ?)", (key, json.dumps(results))
-            )
+            results = json.dumps(run.results)
+            database.execute("INSERT OR REPLACE INTO runs VALUES (?, ?)", (key, results))
+            if run.suspect_line:
+                _add_note(database, key, run.suspect_line)
+
+    def first_seen(self, key: str, text: str) -> str:
+        """The text that was first given with this key, which may be the present one."""
+        with self._opened() as database:
+            _add_note(database, key, text)
+            return _note(database, key)
 
     @contextmanager
     def _opened(self) -> Iterator[sqlite3.Connection]:
@@ -55,3 +68,16 @@ class Cache:
         except sqlite3.Error as error:
             message = f"cannot use {self.path}: {error}. Name another file, or set cache = false."
             raise wb.InputError(message, "limit_state.cache") from None
+
+
+def _add_note(database: sqlite3.Connection, key: str, text: str) -> None:
+    """Notes have a table of their own, which is made on first need, so the format stays."""
+    database.execute("CREATE TABLE IF NOT EXISTS notes (key TEXT PRIMARY KEY, text TEXT NOT NULL)")
+    database.execute("INSERT OR IGNORE INTO notes VALUES (?, ?)", (key, text))
+
+
+def _note(database: sqlite3.Connection, key: str) -> str:
+    if not database.execute("SELECT 1 FROM sqlite_master WHERE name = 'notes'").fetchone():
+        return ""
+    row = database.execute("SELECT text FROM notes WHERE key = ?", (key,)).fetchone()
+    return row[0] if row else ""

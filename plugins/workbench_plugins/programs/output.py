@@ -18,6 +18,9 @@ _ERROR_BLOCK = re.compile(
     r"^[ \t]*\*+ ?(?:[A-Z]+ )?(?:ERROR|FATAL)\b.*(?:\n[ \t]*[^\s*].*){0,5}", re.MULTILINE
 )
 _ERROR_LINE = re.compile(r"^(?:\S.*)?(?:error|exception):.*", re.MULTILINE | re.IGNORECASE)
+# What looks like an error, but not "Error: 1e-9", which is a residual.
+_SUSPECT = re.compile(rf"{_ERROR_BLOCK.pattern}|^[ \t]*(?i:(?:fatal )?error): *[A-Za-z].*", re.M)
+_NO_NUMBER = re.compile(r"(?<![\w*])(?:[-+]?(?i:nan|inf(?:inity)?)|\*{3,})(?![\w*])")
 _LONGEST_CAUSE = 300
 
 
@@ -33,7 +36,7 @@ def result(name: str, pattern: re.Pattern[str], text: str) -> float:
     if not last:
         raise wb.UndefinedError(f"the pattern for {name} matches nothing in the output.")
     written = (last[0][1] or "").strip()
-    written += _rest_of_number(written, text, last[0].end(1))
+    written = _later_non_number(last[0]) or written + _rest_of_number(written, text, last[0].end(1))
     try:
         value = float(_WITHOUT_LETTER.sub(r"\1e\2", re.sub("[dDqQ]", "e", written)))
     except ValueError:
@@ -41,6 +44,22 @@ def result(name: str, pattern: re.Pattern[str], text: str) -> float:
     if not math.isfinite(value):
         raise wb.UndefinedError(f"{name} is {written[:40]!r} in the output, which is no number.")
     return value
+
+
+def _later_non_number(last: re.Match[str]) -> str:
+    """A NaN or an overflowed field that a pattern for digits has passed over, after its last match.
+
+    It counts if the pattern would have matched a number in its place.
+    """
+    number, rest = last[1] or "", last.string[last.end() :]
+    labelled = last[0].strip() != number.strip()  # or a row of stars would pass for a field
+    for word in deque(_NO_NUMBER.finditer(rest), maxlen=20):
+        start = last.end() + word.start()
+        trial = last.string[:start] + number + rest[word.end() :]
+        groups = (found.span(1) for found in last.re.finditer(trial, last.end()))
+        if (labelled or "*" not in word[0]) and any(a <= start < b for a, b in groups):
+            return word[0]
+    return ""
 
 
 def _rest_of_number(written: str, text: str, end: int) -> str:
@@ -55,6 +74,13 @@ def _rest_of_number(written: str, text: str, end: int) -> str:
 def reports_failure(stdout: str) -> bool:
     """CalculiX's *ERROR is fatal, even if a script around it ends with status 0."""
     return bool(re.search(r"^ *\*ERROR\b", stdout, re.MULTILINE))
+
+
+def suspect_line(*texts: str) -> str:
+    """The first line that looks like an error, with # for its numbers so that runs share it."""
+    found = next(filter(None, map(_SUSPECT.search, texts)), None)
+    line = " ".join(found[0].partition("\n")[0].split()) if found else ""
+    return re.sub(r"\d(?:[\d.]|[eED][-+]?\d)*", "#", line)[:_LONGEST_CAUSE]
 
 
 def first_error(stdout: str, stderr: str, output: str) -> str:

@@ -2,9 +2,6 @@
 
 from __future__ import annotations
 
-import functools
-import hashlib
-import json
 import math
 import os
 import re
@@ -13,13 +10,11 @@ from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
-import attrs
-
 import workbench as wb
 
 from .cache import Cache
-from .output import result
-from .running import resolved, run
+from .runner import Runner, digest
+from .running import resolved
 from .template import Template
 
 
@@ -66,9 +61,9 @@ def program(
             raise wb.InputError(f"must be a margin that uses a result: {', '.join(patterns)}.")
     with wb.located("command"):
         arguments = resolved(_words(command), folder)
-        version = _digest(Path(arguments[0]))
+        version = digest(Path(arguments[0]))
     stored = source.with_name(f"{source.name}.sqlite") if cache is True else folder / str(cache)
-    runner = _Runner(
+    runner = Runner(
         input_file,
         extra,
         [version, *command],
@@ -80,47 +75,9 @@ def program(
         Cache(stored.absolute()) if cache else None,
     )
     names = dict.fromkeys([*input_file.names, *(name for name in g.names if name not in patterns)])
-    # CalculiX reads 120 as 120, wherever it expects a real number.
-    needs_point = not Path(arguments[0]).name.casefold().startswith("ccx")
     return wb.Function(
-        runner,
-        vectorized=False,
-        cheap=False,
-        step=step,
-        names=list(names),
-        doubts=functools.partial(input_file.doubts, needs_point=needs_point),
+        runner, vectorized=False, cheap=False, step=step, names=list(names), doubts=runner.doubts
     )
-
-
-@attrs.frozen
-class _Runner:
-    template: Template
-    files: Mapping[str, bytes]
-    command: Sequence[str]  # the program's digest and the words as written, for the cache's key
-    arguments: Sequence[str]
-    output: str | None
-    patterns: Mapping[str, re.Pattern[str]]
-    margin: wb.Expression
-    timeout: float
-    cache: Cache | None
-
-    def __call__(self, /, **values: wb.Array) -> float:
-        files = {**self.files, self.template.name: self.template.filled(values)}
-        key = self._key(files)
-        results = self.cache.get(key) if self.cache else None
-        if results is None:
-            text = run(self.arguments, files, self.output, self.timeout)
-            results = {name: result(name, pattern, text) for name, pattern in self.patterns.items()}
-            if self.cache:
-                self.cache.put(key, results)
-        return float(self.margin.evaluate(values | {n: wb.floats(v) for n, v in results.items()}))
-
-    def _key(self, files: Mapping[str, bytes]) -> str:
-        """Everything that decides the results. Stored caches depend on this staying as it is."""
-        digests = {name: hashlib.sha256(data).hexdigest() for name, data in files.items()}
-        patterns = {name: pattern.pattern for name, pattern in self.patterns.items()}
-        text = json.dumps([digests, list(self.command), self.output, patterns], sort_keys=True)
-        return hashlib.sha256(text.encode()).hexdigest()
 
 
 def _pattern(name: str, text: Any) -> re.Pattern[str]:
@@ -149,14 +106,6 @@ def _scratch_names(paths: Sequence[Path]) -> Collection[str]:
                 f"{other} and {path} would be one file in the scratch folder. Rename one of them."
             )
     return by_name.keys()
-
-
-def _digest(program: Path) -> str:
-    try:
-        with program.open("rb") as file:
-            return hashlib.file_digest(file, "sha256").hexdigest()
-    except OSError:  # a program may be executable without being readable
-        return ""
 
 
 def _read(path: Path) -> bytes:

@@ -12,7 +12,7 @@ from pathlib import Path
 
 import workbench as wb
 
-from .output import decoded, first_error, reports_failure
+from .output import decoded, first_error, reports_failure, suspect_line
 
 _BATCH_FILES = (".bat", ".cmd")
 _FOR_A_SCRIPT = (
@@ -70,8 +70,11 @@ def _executable(name: str) -> str | None:
 
 def run(
     command: Sequence[str], files: Mapping[str, bytes], output: str | None, timeout: float
-) -> str:
-    """The text of the file `output`, or of standard output. A run that fails is undefined."""
+) -> tuple[str, str]:
+    """The text of the file `output` or of standard output, and any line that looks like an error.
+
+    A run that fails is undefined.
+    """
     program = Path(command[0]).name
     with (
         tempfile.TemporaryFile() as stdout,
@@ -102,6 +105,6 @@ def run(
     elif text is None:
         failure = f"wrote no {output}"
     else:
-        return text
+        return text, suspect_line(errors, printed, text)
     cause = first_error(printed, errors, text or "")
     raise wb.UndefinedError(f"{program} {failure}" + (f": {cause}" if cause else "."))

@@ -152,8 +152,7 @@ def _between(inward: Array, normal: Array) -> Array:
 
 def tangent(problem: wb.Problem, rare: Array, u: Array) -> tuple[Array, Array]:
     """The event's tangent half-space at u, as normal·u >= beta."""
-    step = getattr(problem.limit_state, "step", None) or 1e-6
-    g, gradient = problem.g_and_gradient(u, step=step)
+    g, gradient = problem.g_and_gradient(u)
     length = norm(gradient)
     normal = -rare * gradient / length
     return normal, rare * g / length + dot(normal, u)
