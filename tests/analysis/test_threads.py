@@ -73,7 +73,7 @@ def test_a_sweep_is_the_same_on_any_count_of_threads(kind, at_work, small_tasks)
 
 
 def test_so_is_a_sweep_of_the_real_size(at_work):
-    model = member(41_000)
+    model = member(81_000)
     one, two, five = (wb.solve(model, threads=threads) for threads in (1, 2, 5))
     for key in ("beta", "beta_generalised", "calls", "alpha", "design_point"):
         np.testing.assert_equal(getattr(two, key), getattr(one, key))

@@ -33,9 +33,9 @@ DEFAULT_SOLVER = "form"
 CLASSICAL_RULE = "rackwitz-fiessler"
 _TRUE_SOLVER = "auto"
 _UNEXPLAINED = {"nan": "gave no answer", "inf": "found no failure", "-inf": "found only failure"}
-_TASKS_PER_CHUNK = 12
+_TASKS_PER_CHUNK = 6
 _TASKS_FOR_THREADS = 4  # fewer are quicker on one thread
-_VALUES_PER_TASK = 40_000  # cases times variables; small enough to stay in the processor's cache
+_VALUES_PER_TASK = 80_000  # cases times variables; more would fall out of the cache
 
 
 @takes_executor

@@ -21,6 +21,7 @@ from .trace import Trace
 
 SMALL_BATCH = 64  # up to here every case gets the thorough search
 MANY_MODES = 24  # a system of more is searched only mode by mode and cut set by cut set
+_VALUES_PER_THOROUGH_CASE = 5000  # cases times variables, in a large batch
 _USE_SAMPLING = "The solver `auto`, with no rule named, gives the true probability."
 ROUGH = (
     "g is not smooth at the design point (a kink, a jump or rounded output), so it has no single "
@@ -217,7 +218,8 @@ def _representative_cases(points: Points) -> Array:
         competition.argmax(),
         *shares[changing].argmax(axis=1),
     ]
-    return np.unique([*extremes, *np.linspace(0, size - 1, 4).astype(int)])
+    spread = max(4, shares.size // _VALUES_PER_THOROUGH_CASE)
+    return np.unique([*extremes, *np.linspace(0, size - 1, spread).astype(int)])
 
 
 def _solution_from(
