@@ -94,7 +94,8 @@ def _with_survival(
 ) -> list[Solution]:
     """A sampled sum near 1 says little of its distance from 1, so such years are solved whole."""
     columns = indices(yearly)
-    rough = (columns["pf"] > 0.3) & ~(columns.get("beta_standard_error", 0) < _WORTH_RESAMPLING)
+    precise = np.less(columns.get("beta_standard_error", 0), _WORTH_RESAMPLING)
+    rough = (columns["pf"] > 0.3) & ~precise
     for year in np.flatnonzero(rough.any(axis=1)):
         cases = np.flatnonzero(rough[year])
         whole, _ = analysis.solve_lifetime(lifetime.take(cases).until(ends[year]))
