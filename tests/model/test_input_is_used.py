@@ -1,5 +1,6 @@
 """Input that a model accepts is used as it was meant; otherwise the user is told."""
 
+import re
 import sys
 
 import attrs
@@ -137,3 +138,18 @@ def test_a_solver_that_the_rule_does_not_need_is_named(solver, unused):
     result = wb.solve(model, solver, "exact")
     assert result.beta == pytest.approx(5 / 2**0.5, abs=1e-3)
     assert bool(warned(result, "was not used")) == unused
+
+
+def test_a_mode_in_no_cut_set_is_named():
+    modes = {"a": wb.Expression("R - S"), "b": wb.Expression("R - 2 * S")}
+    (warning,) = wb.Model(wb.System(modes, [["a"]]), PAIR).warnings
+    assert "modes.b: is in no cut set" in warning
+    assert wb.Model(wb.System(modes, [["a"], ["b"]]), PAIR).warnings == []
+
+
+def test_a_lone_distribution_keeps_the_doubts_about_its_fit(tmp_path):
+    (path := tmp_path / "few.csv").write_text("x\n" + "\n".join(map(str, [9, 10, 11, 12, 8])))
+    spec = {"dist": "normal", "data": str(path)}
+    (doubt, *_) = wb.Model("R", {"R": spec}).warnings
+    with pytest.warns(UserWarning, match=re.escape(doubt.removeprefix("R: "))):
+        wb.distribution(**spec)

@@ -9,7 +9,6 @@ from typing import Any
 
 import attrs
 
-from workbench.contract.function import functions_in
 from workbench.contract.limit_state import TIME, LimitState
 from workbench.expressions.commas import doubts, sweep_doubts
 from workbench.expressions.expression import Expression
@@ -35,7 +34,6 @@ from workbench.model.quantities import check_name, in_order, read_quantities, re
 from workbench.model.title_block import read_title_block
 from workbench.model.variable import Variable, own_keys
 from workbench.support.errors import InputError, checked_table, located, require_at_most, unknown
-from workbench.support.spelling import likely_meant
 
 _MAX_VARIABLES = 2000
 _NOTHING_KNOWN = SimpleNamespace(variables={}, observed=(), margins=())
@@ -290,44 +288,6 @@ class Definition:
         for name in names:
             if name not in (known := [*self.parameter_names, *self.cases.text_names]):
                 raise unknown("parameter", name, known)
-
-    def _refuse_misspelt(self, declared: Collection[str], swept: Collection[str]) -> None:
-        # A search for a near name is slow, and a slip is among the first few.
-        for name in [name for name in self._unused_parameters() if name not in declared][:20]:
-            if meant := likely_meant(name[:80], list(self.parameters)):
-                message = f"nothing in the model uses it. Did you mean {meant!r}?"
-                raise InputError(message, f"{'sweep' if name in swept else 'cases'}.{name}")
-
-    def _note_unused_variables(self) -> None:
-        """Only for an outside program or the like, in whose input file one is easily forgotten."""
-        if any(function._cheap is False for function in functions_in(self.limit_state)):
-            used = self._used_names()
-            if unused := [name for name in self.variables if name not in used]:
-                self._doubts["limit_state"] = (
-                    f"it does not use {', '.join(unused)}, whose scatter therefore "
-                    "has no effect on beta. Check a program's template for a missing placeholder."
-                )
-
-    def _used_names(self) -> set[str]:
-        formulas: list[Any] = [
-            *(self.limit_state, self.period, self.design),
-            *self.parameters.values(),
-            *self.quantities.values(),
-            *self._groups,
-            *(number for spell in (self.exposure or {}).values() for number in spell.values()),
-            *self._declared,
-            *(table for table in self.tables.values() if hasattr(table, "names")),
-        ]
-        return {name for formula in formulas for name in formula.names}
-
-    def _unused_parameters(self) -> list[str]:
-        """Parameters that vary from case to case to no effect, as a misspelt one does."""
-        used = self._used_names() | {self.design.weight}
-        used |= {self.cases.role_column(variable.role) for variable in self._declared}
-        # Text in the rows describes them, but an axis of nothing else only repeats the cases.
-        axes = [a for a in self.cases.axes if a.labels is None and not a.columns and a.length > 1]
-        texts = [name for axis in axes if len(axis.texts) == 1 for name in axis.texts]
-        return [name for name in (*self.cases.names, *texts) if name not in used]
 
     @contextmanager
     def _reading(self, key: str = "") -> Iterator[None]:

@@ -27,6 +27,7 @@ from workbench.model.exposure import bind_exposure
 from workbench.model.misplaced import kinds_in
 from workbench.model.plugin_tables import PluginTables
 from workbench.model.quantities import require_free
+from workbench.model.unused import refuse_misspelt, unused_in_limit_state, unused_parameters
 from workbench.numerics.arrays import Array, require, require_positive
 from workbench.support.errors import InputError, located
 from workbench.support.field_help import fields_in_help
@@ -111,8 +112,8 @@ class Model(Definition):
                 self._doubts.update(doubts(key, table))
             for name in self._plugin_tables.unread:
                 self._doubts[name] = "this table was not read, since its plugin is disabled."
-            self._refuse_misspelt(keys["parameters"] or (), keys["sweep"] or ())
-            self._note_unused_variables()
+            refuse_misspelt(self, keys["parameters"] or (), keys["sweep"] or ())
+            self._doubts.update(unused_in_limit_state(self))
         self._checked()
 
     def __repr__(self) -> str:
@@ -316,7 +317,7 @@ class Model(Definition):
             with located(source=self.source):
                 require_separate_cases(lifetime, end, alone)
         self._ready = lifetime if len(cases) == size else None
-        self._unused = self._unused_parameters()
+        self._unused = unused_parameters(self)
         self._jumps = bool(lifetime.problem.jumps())
         return self
 

@@ -8,6 +8,7 @@ import numbers as number_types
 from collections.abc import Collection, Mapping
 from pathlib import Path
 from typing import Any, cast
+from warnings import warn
 
 import attrs
 import numpy as np
@@ -231,7 +232,7 @@ def distribution(
     """A distribution described as in a model file: distribution("gumbel", mean=1, cov=0.3).
 
     The numbers may be arrays of one length. A load in time gives its pulse, or with `years` its
-    maximum over so many.
+    maximum over so many. Any doubt about a fit to data is issued as a Python warning.
     """
     arrays: dict[str, Array] = {}
 
@@ -253,6 +254,8 @@ def distribution(
             numbers[key] = list(numbers[key])
     with registry.in_use():
         variable = Variable.read({"dist": dist, **named(numbers)}, arrays, registry)
+    for doubt in variable.warnings:
+        warn(doubt, stacklevel=2)
     bound = variable.bind(arrays)
     if years is None or bound.process is None:
         return bound.distribution
