@@ -1,5 +1,6 @@
 """Input that a model accepts is used as it was meant; otherwise the user is told."""
 
+import py_compile
 import re
 import sys
 
@@ -101,7 +102,6 @@ def by_material(R, S, z, material="steel"):
         (lambda: with_material(lambda R, material: R), "material is a column of text"),
         (lambda: with_material("R - S", design={"check": by_material}), "check: material is"),
         (lambda: wb.Model("R - S", PAIR).with_limit_state("R - S", S=3), "name of a variable"),
-        (lambda: wb.Model(wb.Expression("R < S"), PAIR), "not a comparison"),
         (lambda: wb.Model("R - a", PAIR, {"a": np.ma.array([1, 0], mask=[0, 1])}), "masked"),
         (lambda: wb.Model("R - S", PAIR, correlation={3: 0.5}), "two different variables"),
     ],
@@ -125,7 +125,7 @@ def test_a_constant_with_value_and_mean_still_opens_and_says_which_counts():
     assert warned(result, "`value` was not")
 
 
-@pytest.mark.parametrize("vectorized", [True, False, None])
+@pytest.mark.parametrize("vectorized", [False, None])
 def test_a_function_that_gives_a_truth_value_is_refused(vectorized):
     g = wb.Function(lambda R, S: R < S, vectorized=vectorized)
     with pytest.raises(wb.InputError, match="failing at <= 0"):
@@ -153,3 +153,31 @@ def test_a_lone_distribution_keeps_the_doubts_about_its_fit(tmp_path):
     (doubt, *_) = wb.Model("R", {"R": spec}).warnings
     with pytest.warns(UserWarning, match=re.escape(doubt.removeprefix("R: "))):
         wb.distribution(**spec)
+
+
+@pytest.mark.parametrize(
+    "g", [wb.Function(lambda R, S: R > S + 3, vectorized=True), wb.Expression("R > S + 3")]
+)
+def test_a_truth_value_that_the_first_release_took_gets_a_warning(g):
+    result = wb.solve(wb.Model(g, PAIR), "monte-carlo", samples=100_000)
+    assert result.pf == pytest.approx(ndtr(-(2**0.5)), rel=0.04)
+    assert warned(result, "True was counted as safe")
+
+
+@pytest.mark.parametrize(("imaginary", "doubted"), [(1e-16j, False), (1j, True)])
+def test_a_vectorized_function_may_give_complex_numbers(imaginary, doubted):
+    g = wb.Function(lambda R, S: R - S + imaginary, vectorized=True)
+    result = wb.solve(wb.Model(g, PAIR))
+    assert result.beta == pytest.approx(5 / 2**0.5)
+    assert bool(warned(result, "only the real part")) == doubted
+
+
+def test_a_column_of_text_may_be_named_as_a_functions_keywords_are():
+    model = with_material(lambda R, S, z, **material: z * R - S)
+    assert wb.solve(model).beta == pytest.approx([5 / 2**0.5, 15 / 5**0.5])
+
+
+def test_a_compiled_python_file(tmp_path):
+    (tmp_path / "g.py").write_text("strength = 3\n")
+    py_compile.compile(tmp_path / "g.py", tmp_path / "g.pyc")
+    assert wb.load_module(tmp_path / "g.pyc").strength == 3

@@ -128,7 +128,22 @@ def test_conditions_that_may_not_do_what_was_meant(read):
     with pytest.raises(wb.InputError, match="day numbers"):
         read("date,x\n36964,1\n37361,2\n", "x", where="date>=2002")
     with pytest.raises(wb.InputError, match="date_order: unknown order"):
-        read(text, "x", date_order="first")
+        read(text, "x", where="w<1,5", date_order="first")
+
+
+def test_a_misspelt_date_order_that_nothing_needs_is_only_named(read):
+    series = read("x\n1\n2\n3\n", "x", date_order="dmy")
+    assert series.values.tolist() == [1, 2, 3]
+    assert "`date_order` was ignored" in " ".join(series.warnings)
+
+
+@pytest.mark.parametrize(
+    ("where", "chosen"),
+    [("date>=2002", [2, 3]), ("date!=200206", [1, 3]), ("date<=20020615", [1, 2])],
+)
+def test_dates_that_were_saved_as_real_numbers(read, where, chosen):
+    text = "date,x\n20011231.0,1\n20020615.0,2\n20030101.0,3\n"
+    assert read(text, "x", where=where).values.tolist() == chosen
 
 
 def test_masked_values_are_no_measurements():

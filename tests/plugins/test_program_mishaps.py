@@ -64,6 +64,22 @@ def test_a_cache_that_knows_nothing_of_scripts_still_serves(tmp_path):
     assert (tmp_path / "log").read_text() == runs
 
 
+@pytest.mark.parametrize("has_notes", [True, False])
+def test_a_cache_that_cannot_be_written_still_serves(tmp_path, monkeypatch, has_notes):
+    cornell(model(tmp_path))
+    connect, runs = sqlite3.connect, (tmp_path / "log").read_text()
+    if not has_notes:
+        with closing(connect(tmp_path / "in.txt.sqlite")) as database:
+            database.execute("DROP TABLE notes")
+
+    def read_only(path, **options):
+        return connect(f"{path.as_uri()}?mode=ro", uri=True, **options)
+
+    monkeypatch.setattr(sqlite3, "connect", read_only)
+    assert cornell(model(tmp_path)).beta == pytest.approx(80 / STD)
+    assert (tmp_path / "log").read_text() == runs
+
+
 def test_a_forgotten_placeholder_is_named(tmp_path):
     assert "does not use S," in " ".join(model(tmp_path, template="{{ R }} 120").warnings)
     assert model(tmp_path).warnings == []

@@ -61,6 +61,13 @@ def test_subset_keeps_to_its_budget(budget):
     assert abs(np.log(result.pf / stats.norm.sf(3.5))) < 3.5 * result.cov
 
 
+def test_subset_overruns_a_budget_that_would_bias_it():
+    model = standard("5 - U1")
+    results = [wb.solve(model, "subset", max_samples=1000, seed=seed) for seed in range(9)]
+    assert 0.5 < np.median([result.pf for result in results]) / stats.norm.sf(5) < 2
+    assert all(warned(result, "often too low") for result in results if result.cov > 0.2)
+
+
 def test_subset_says_when_nothing_looked_for_rare_values():
     variables = {"R": normal(2), "X": discrete([0, 10], [1 - 1e-7, 1e-7])}
     model = wb.Model(wb.Function(lambda R, X: R - X, cheap=False), variables)

@@ -26,6 +26,10 @@ _OUTSIDE_THE_DOMAIN = re.compile(
     r"math domain error|^expected (a (nonnegative|positive|finite) input|a noninteger or positive"
     r"|a number (in range from|between) -1 |argument value (> -1|not less than 1))"
 )
+TRUTH_VALUES = (
+    "gives true or false. True was counted as safe and false as failure, so pf is wrong if true "
+    "was meant as failure. Write a margin that fails at <= 0, such as R - S."
+)
 
 
 class UndefinedError(Exception):
@@ -199,7 +203,7 @@ class Function:
 
     def _at_once(self, names: Sequence[str], points: Array) -> Array | None:
         if self._vectorized is not None:
-            return _as_numbers(self._call(names, points.copy())) if self._vectorized else None
+            return self._as_numbers(self._call(names, points.copy())) if self._vectorized else None
         try:
             g = floats(self._call(names, points.copy()))
         except Exception:  # a real fault is raised again by the single calls
@@ -208,6 +212,18 @@ class Function:
             self._vectorized = False
             return None
         return g
+
+    def _as_numbers(self, g: Any) -> Array:
+        """`R > S` is a right limit state for a sampler, but `R < S` fails where it is safe."""
+        values = np.real_if_close(g)
+        if values.dtype.kind == "b":
+            self._doubts.add(f"The limit state {TRUTH_VALUES}")
+        elif values.dtype.kind == "c":
+            self._doubts.add(
+                "The limit state gave complex numbers, of which only the real part was used. Look "
+                "for a root or a logarithm of a negative number."
+            )
+        return floats(values.real)
 
     def _agrees_with_single_calls(self, names: Sequence[str], points: Array, g: Array) -> bool:
         """R - np.max([S1, S2]) takes arrays without complaint, and gives nonsense."""
@@ -249,14 +265,6 @@ class Function:
         finally:
             if self._doubts_at:
                 self._doubts.update(self._doubts_at(arguments))
-
-
-def _as_numbers(g: Any) -> Array:
-    """True and False would pass for 1 and 0, and `R < S` would then fail where it is safe."""
-    if (values := np.asarray(g)).dtype.kind in "bc":
-        message = f"the function must return numbers, failing at <= 0, not {values.dtype} values."
-        raise InputError(message, "limit_state")
-    return floats(values)
 
 
 def _as_points(names: Sequence[str], values: Mapping[str, Array]) -> tuple[Array, tuple[int, ...]]:

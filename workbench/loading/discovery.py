@@ -5,7 +5,7 @@ from __future__ import annotations
 import functools
 import sys
 from collections.abc import Callable, Sequence
-from importlib import metadata, util
+from importlib import machinery, metadata, util
 from pathlib import Path
 from types import ModuleType
 
@@ -86,15 +86,16 @@ def load_module(path: Path) -> ModuleType:
     `--allow-code`: mark the `Entry` that calls it with `runs_code`.
     """
     spec = util.spec_from_file_location(f"workbench_local_{path.stem}", path)
-    if spec is None or not path.is_file():
+    if spec is None or spec.loader is None or not path.is_file():
         raise InputError(f"no Python file {path}.")
     module = sys.modules[spec.name] = util.module_from_spec(spec)
     try:
-        # Python's cache of compiled files would miss a change within a second of the last one.
-        exec(
-            compile(path.read_bytes(), path.absolute(), "exec", dont_inherit=True),
-            vars(module),
-        )
+        if isinstance(spec.loader, machinery.SourceFileLoader):
+            # Python's cache of compiled files would miss a change within a second of the last one.
+            code = compile(path.read_bytes(), path.absolute(), "exec", dont_inherit=True)
+            exec(code, vars(module))
+        else:
+            spec.loader.exec_module(module)
     except (Exception, SystemExit) as error:
         raise InputError(f"{path} fails with {type(error).__name__}: {error}") from error
     finally:

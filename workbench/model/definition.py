@@ -9,6 +9,7 @@ from typing import Any
 
 import attrs
 
+from workbench.contract.function import TRUTH_VALUES
 from workbench.contract.limit_state import TIME, LimitState
 from workbench.expressions.commas import doubts, sweep_doubts
 from workbench.expressions.expression import Expression
@@ -27,7 +28,12 @@ from workbench.model.conditional import Conditionals, through_quantities, with_o
 from workbench.model.dependence import DependentGroup, read_correlation, read_groups
 from workbench.model.design_brief import DesignBrief
 from workbench.model.exposure import read_exposure
-from workbench.model.limit_state import read_limit_state, refuse_text_arguments, through
+from workbench.model.limit_state import (
+    has_comparison,
+    read_limit_state,
+    refuse_text_arguments,
+    through,
+)
 from workbench.model.misplaced import explaining_kinds
 from workbench.model.plugin_tables import PluginTables
 from workbench.model.quantities import check_name, in_order, read_quantities, require_free
@@ -121,7 +127,9 @@ class Definition:
         """Doubts about the model's own text and its data, and the tables that are left aside."""
         of_data = [f"{name}: {text}" for name, v in self.variables.items() for text in v.warnings]
         left_aside = filter(None, self._plugin_tables.notes(self.tables))
-        return [*(f"{key}: {text}" for key, text in self._doubts.items()), *of_data, *left_aside]
+        own = [f"{key}: {text}" for key, text in self._doubts.items()]
+        own += [f"The limit state {TRUTH_VALUES}"] * has_comparison(self.limit_state)
+        return [*own, *of_data, *left_aside]
 
     @property
     def existing(self) -> Any:

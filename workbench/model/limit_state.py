@@ -21,7 +21,7 @@ from workbench.support.errors import (
     shown,
     unknown,
 )
-from workbench.support.signatures import signature
+from workbench.support.signatures import options_taken
 
 CODE_NUMBER = "code_"  # in a design check, code_phi is the code's number phi
 _MAX_MODES = 1000
@@ -39,7 +39,8 @@ def read_limit_state(
         with located("modes"):
             require_at_most(_MAX_MODES, len(checked_table(spec["modes"])), "modes")
         return _read_system(_read_modes(spec["modes"], names, registry, check), spec["system"])
-    spec = _require_margin(Expression(spec) if isinstance(spec, str) else spec)
+    if isinstance(spec, str):
+        spec = _require_margin(Expression(spec))
     if type(spec) is System:  # one from Python may hold functions whose arguments nobody has read
         unread = {n: g for n, g in spec.modes.items() if isinstance(g, Function) and not g.names}
         if unread:
@@ -69,7 +70,7 @@ def _read_modes(
 def refuse_text_arguments(g: LimitState | None, texts: Collection[str]) -> None:
     """A function gets no column of text, so the argument's default would hold in every case."""
     for function in functions_in(g) if texts else ():
-        for name in filter(texts.__contains__, signature(function.function).parameters):
+        for name in filter(texts.__contains__, options_taken(function.function).names):
             raise unknown("name", name, function.names)
 
 
@@ -82,7 +83,14 @@ def through(g: LimitState, quantities: Formulas) -> LimitState:
     return whole
 
 
-def _require_margin(g: Any) -> Any:
+def has_comparison(g: LimitState) -> bool:
+    """Whether g, or one of its modes, is a condition such as `R > S` in place of a margin."""
+    if isinstance(g, System):
+        return any(map(has_comparison, g.modes.values()))
+    return isinstance(g, Expression) and g.is_comparison
+
+
+def _require_margin(g: LimitState) -> LimitState:
     if isinstance(g, Expression) and g.is_comparison:
         raise InputError("write a margin that fails at <= 0, such as R - S, not a comparison.")
     return g

@@ -19,7 +19,7 @@ from .extremes.maxima import FIRST_MONTH, Block, yearly_extremes
 from .extremes.peaks import DECLUSTER, Peaks, peaks_of
 from .extremes.record import Record
 from .files.cells import bound
-from .files.dates import Dates, read_dates
+from .files.dates import ORDERS, Dates, read_dates
 from .files.limits import MAX_VALUE
 from .files.reader import Format, Measurements, folded
 from .files.sequence import lone_spikes, repeated_dates
@@ -143,15 +143,19 @@ def read_series(
     Missing values are left out.
     """
     source, column = os.fspath(path), None if column is None else str(column)
-    reader = Format.of(format | {"date_order": date_order})
     wanted = _Wanted(folded(maxima), folded(minima), threshold, decluster, years)
+    ignored = []
+    if folded(date_order) not in (None, *ORDERS) and not (wanted.dated or format.get("where")):
+        # No value depends on it, so a stored model with this slip must still open.
+        ignored, date_order = [f"`date_order` was ignored. Write {' or '.join(ORDERS)}."], None
+    reader = Format.of(format | {"date_order": date_order})
     if date is not None and not wanted.dated:
         raise wb.InputError("has no meaning without `maxima`, `minima` or `threshold`.", "date")
     with wb.located(source=source):
         found = reader.measurements(reader.table(source, column, wanted.dated), column)
         table, values = found.table, found.column.values
         present = ~np.isnan(values)
-        about = found.column.name, source, None, (), table.notes, table.warnings
+        about = found.column.name, source, None, (), table.notes, table.warnings + ignored
         series = Series(values[present], *about, censoring=found.column.censoring[present])
         try:
             dates = read_dates(

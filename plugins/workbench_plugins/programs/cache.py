@@ -43,8 +43,12 @@ class Cache:
     def first_seen(self, key: str, text: str) -> str:
         """The text that was first given with this key, which may be the present one."""
         with self._opened() as database:
-            _add_note(database, key, text)
-            return _note(database, key)
+            try:
+                _add_note(database, key, text)
+            except sqlite3.OperationalError as error:  # an archived cache must still serve
+                if not error.sqlite_errorname.startswith("SQLITE_READONLY"):
+                    raise
+            return _note(database, key) or text
 
     @contextmanager
     def _opened(self) -> Iterator[sqlite3.Connection]:

@@ -18,6 +18,8 @@ from workbench import Array
 from .sampler import Estimate, Sampler, rarer_side
 
 _POPULATION = 1000
+_LEAST_POPULATION = 100  # whatever the budget; with 20, pf is often ten times too low
+_SKEWED_COV = 0.2  # beyond it, the mean of a few small runs is mostly too low
 _CHAIN = 10  # each level keeps one sample in this many
 _FEWEST_RUNS, _RUNS_AT_ONCE = 10, 32
 _USUAL_LEVELS, _MOST_LEVELS = 8, 45  # each level takes pf down by a factor of ten
@@ -69,13 +71,20 @@ class Subset(Sampler):
         log_p, importance = np.log(total / runs), wb.importance_from(problem, moments)
         samples, steps = runs * population, _steps(wb.floats(each_run), population)
         estimate = Estimate(rare, log_p, cov, samples, undefined / runs, importance, steps)
-        return self._without_missed_values(self.report(estimate), problem, registry)
+        solution = self.report(estimate).warn(
+            (cov > _SKEWED_COV) & (population < _POPULATION and not self.samples),
+            "The budget allows only a few small runs of subset simulation, whose pf is often too "
+            "low by more than its error bar shows. Raise `max_samples`.",
+        )
+        return self._without_missed_values(solution, problem, registry)
 
     def _plan(self) -> tuple[int, int]:
         """The runs that `samples` asks for or the budget allows, and the samples in each level."""
         per_level = self.samples or self.max_samples // _USUAL_LEVELS
         runs = max(per_level // _POPULATION, _FEWEST_RUNS)
-        population = per_level // runs if self.samples else min(per_level // runs, _POPULATION)
+        population = per_level // runs
+        if not self.samples:
+            population = min(max(population, _LEAST_POPULATION), _POPULATION)
         return runs, max(population // _CHAIN, 2) * _CHAIN
 
     def _without_missed_values(

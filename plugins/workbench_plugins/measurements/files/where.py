@@ -142,7 +142,7 @@ class _Tested:
 
     def _by_date(self, value: str) -> bool:
         """Dates such as 20241231 compare as numbers only with a value of their own length."""
-        cells = {cell for cell in set(self.cells) if not is_missing(cell)}
+        cells = {cell.removesuffix(".0") for cell in set(self.cells) if not is_missing(cell)}
         if not any(map(is_number, cells)):
             return holds_dates(self.cells)
         alike = is_number(value) and {len(value)} == set(map(len, cells))
