@@ -61,6 +61,11 @@ def test_yearly_maxima_that_are_held_for_years(tmp_path):
         ("core fc\n1 34\n2 51 cracked\n3 36\n", "core", [1, 2, 3]),
         ("core rho fc\nK1 36 40\nK2 45 39\nK3 37 52 cracked\n", "rho", [36, 45, 37]),
         ("place   fc\n roof   44\nbay 2\n    A   36\n", "fc", [44, 36]),
+        (
+            "specimen  age  remark\nbay 2     127\nbay 2     47\nbay 1     35   cracked\n",
+            "age",
+            [127, 47, 35],
+        ),
         ("load  core  fc\n51  1  35\n57  2  50\n55  3  37\n", "core", [1, 2, 3]),
         (
             "place  load  age\nbay 2  59.0   42\n    A  46.9   47\n    A  45.6   30\n",
@@ -71,6 +76,17 @@ def test_yearly_maxima_that_are_held_for_years(tmp_path):
 )
 def test_positions_count_only_where_the_header_lines_up(read, text, column, values):
     assert read(text, column).values.tolist() == values
+
+
+@pytest.mark.parametrize(
+    ("text", "doubted"),
+    [
+        ("place fc remark\nbay 1 49\nbay 2 37\nbay 1 58 cracked\n", True),
+        ("place fc w\nroof 31 49\nroof 32 37\nroof 35 58\n", False),
+    ],
+)
+def test_the_numbers_of_labels_do_not_pass_for_values(read, text, doubted):
+    assert ("numbers of labels" in " ".join(read(text, "fc").warnings)) == doubted
 
 
 def test_a_short_row_is_refused_where_the_header_does_not_line_up(read):

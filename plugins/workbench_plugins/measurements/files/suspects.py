@@ -36,7 +36,7 @@ def judged(
                 f"`missing` as {code:g} if it does, or as none if it was measured."
             )
         measured[measured == code] = np.nan
-    warnings = unnamed_summaries(measured, table, place)
+    warnings = _split_labels(table, place) + unnamed_summaries(measured, table, place)
     warnings += _doubtful_values(measured, column.lines, _seeks_codes(missing))
     column = attrs.evolve(column, values=np.where(column.censoring == 0, measured, column.values))
     return column, warnings + _skipped(column)
@@ -59,6 +59,24 @@ def is_sure_code(code: float) -> bool:
 
 def _seeks_codes(missing: Sequence[str]) -> bool:
     return "none" not in map(tidy, missing)
+
+
+def _split_labels(table: Table, place: int) -> list[str]:
+    """Where blanks part the columns, the 2 of "bay 2" may have been taken for the next column."""
+    if table.separator != " " or not table.header:
+        return []
+    named = [at for at, name in enumerate(table.header[0]) if name and name[0] not in "(["]
+    if all(sum(map(bool, row)) <= len(named) for row in table.rows):
+        return []
+    for at in (at for at in named if 0 < at <= place):
+        (word, *others), numbers = set(table.cells(at - 1)), table.cells(at)
+        if word.isalpha() and not others and all(map(str.isdecimal, numbers)):
+            return [
+                "Some rows have more words than the header has names, so the numbers of labels "
+                f"such as '{word} {numbers[0]}' may have been taken for a column, and the wrong "
+                "column read. Part the columns by tabs or commas."
+            ]
+    return []
 
 
 def _skipped(column: Column) -> list[str]:

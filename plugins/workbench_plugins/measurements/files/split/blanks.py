@@ -11,6 +11,7 @@ from ..cells import has_data, is_datum, is_missing, is_number, without_unit
 from ..limits import MAX_CELLS, require_at_most
 
 _WORD = re.compile(r"\S+")
+_NUMBERED_LABEL = re.compile(r"(?<!\S)[^\W\d]+ \d(?!\S)")
 
 
 def split_at_blanks(
@@ -64,9 +65,22 @@ def _lines_up(header: str, body: Sequence[str], spans: Sequence[tuple[int, int]]
             name.end() <= word.start() or word.end() <= name.start() for name, word in pairs
         )
         own, named = ([len(cell.split()) for cell in _placed(x, spans)] for x in (line, names))
-        return apart and own != named
+        return apart and own != named and not _padded_under(names, line)
 
     return 2 * sum(elsewhere(line) for line in body if len(line.split()) == count) <= len(body)
+
+
+def _padded_under(header: str, line: str) -> bool:
+    """Whether the line's blanks are of unequal lengths, as if to bring its cells under the names.
+
+    It must then have a label such as "bay 2", or each of its numbers must be flush with a name.
+    """
+    if len(set(re.findall(r" +", line.rstrip()))) < 2:
+        return False
+    starts, ends = zip(*(name.span() for name in _WORD.finditer(header)), strict=True)
+    numbers = (word for word in _WORD.finditer(line) if is_number(word[0]))
+    flush = all(word.start() in starts or word.end() in ends for word in numbers)
+    return bool(_NUMBERED_LABEL.search(line)) or (flush and "  " in header.rstrip())
 
 
 def _placed(line: str, spans: Sequence[tuple[int, int]]) -> list[str]:
