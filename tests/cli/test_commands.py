@@ -19,6 +19,11 @@ def edited(tmp_path, old, new, source=MEMBER):
     return tmp_path / "model.toml"
 
 
+def test_a_comparison_within_a_set_formula_is_no_list():
+    (row,) = cli_json("run", MEMBER, "--set", "mR=where(1 >= 0.5, 2.5, 3)")["results"]
+    assert row["parameters"] == {"mR": 2.5}
+
+
 def test_run():
     output = cli_json("run", MEMBER, "--set", "mR=2.3194", "--period", 1, "--seed", 1)
     (row,) = output["results"]

@@ -12,7 +12,7 @@ import workbench as wb
 from workbench.support.errors import InputError, located
 
 Command = Callable[..., Any]
-_SEVERAL_VALUES = re.compile(r"=\s*(?:\[|-?\d*\.\d+\s*,)")  # but 2,5 has a decimal comma
+_SEVERAL_VALUES = re.compile(r"[^=]*=\s*(?:\[|-?\d*\.\d+\s*,)")  # but 2,5 has a decimal comma
 _OWN_FLAGS = {"model", "solver", "rule", "period", "beta", "code", "codes"}
 _PARALLEL = ("executor", "workers", "address", "threads")
 _OPTIONS = {
@@ -98,7 +98,7 @@ def prepared(
     `model` is the file's path, and `settings` and `extra` are the texts of `--set` and `--option`.
     Other arguments join the keywords unless they are None or False.
     """
-    for text in filter(_SEVERAL_VALUES.search, settings):
+    for text in filter(_SEVERAL_VALUES.match, settings):
         message = f"takes one value, not {text!r}. List several under [sweep] in the model file."
         raise InputError(message, "--set")
     choices = _choices_from(chosen)
