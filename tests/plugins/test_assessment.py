@@ -2,14 +2,14 @@ import math
 
 import numpy as np
 import pytest
-from closed_forms import gumbel_law
+from closed_forms import gumbel_law, lognormal_law
 from helpers import EXAMPLES, cli, cli_json, edited, example, gumbel, lognormal, normal, warned
 from scipy import integrate, stats
 
 import workbench as wb
 from workbench_plugins.assessment.verdict import assess
 
-R = stats.lognorm(np.sqrt(np.log(1.0225)), scale=10 / np.sqrt(1.0225))
+R = lognormal_law(10, 0.15)
 S = gumbel_law(5, 1)
 YEARLY = {"S": gumbel(5, 1, interval=1)}
 

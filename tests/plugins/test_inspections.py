@@ -4,7 +4,7 @@ import json
 
 import numpy as np
 import pytest
-from closed_forms import gumbel_law, lognormal_at
+from closed_forms import gumbel_law, lognormal_at, lognormal_law
 from helpers import EXAMPLES, cli, cli_json, gumbel, lognormal, normal, poisson, warned
 from scipy import stats
 from scipy.special import ndtr, ndtri
@@ -65,7 +65,7 @@ def test_a_precise_measurement_of_a_curved_formula():
     variables = {"R": lognormal(5, 0.3), "B": lognormal(2, 0.2), "S": gumbel(2, 0.4)}
     (row,) = assess(beam(variables, measured=[measured("R + B**2", 10, 1e-5)])).rows()
     r = 10 - lognormal_at(2, 0.2, U) ** 2
-    law = stats.lognorm(np.sqrt(np.log(1.09)), scale=5 / np.sqrt(1.09))
+    law = lognormal_law(5, 0.3)
     expected = beta_of(bell(U) * law.pdf(r), gumbel_law(2, 0.4).sf(r))
     assert row["beta"] == pytest.approx(expected, abs=0.03)
     assert row["beta_generalised"] == pytest.approx(expected, abs=0.015)

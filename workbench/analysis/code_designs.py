@@ -93,10 +93,15 @@ def pooled(
     return np.concatenate([of(own, code) for own in designs])
 
 
+def pooled_weights(designs: Sequence[CodeDesigns]) -> Array:
+    """The weights of all cases, model after model."""
+    return np.concatenate([own.weights for own in designs])
+
+
 @np.errstate(invalid="ignore")
 def mean_of(
     designs: Sequence[CodeDesigns], values: Array, cases: Array | slice = slice(None)
 ) -> float:
     """The weighted mean of values that go model after model, over all cases or some."""
-    weights = np.concatenate([own.weights for own in designs])[cases]
+    weights = pooled_weights(designs)[cases]
     return float(weights / weights.sum() @ values[cases])

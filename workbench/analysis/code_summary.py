@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from workbench.analysis.breakdown import Breakdown
-from workbench.analysis.code_designs import CodeDesigns, mean_of, pooled
+from workbench.analysis.code_designs import CodeDesigns, mean_of, pooled, pooled_weights
 from workbench.analysis.unconfirmed import in_words, standings, unconfirmed_numbers
 from workbench.numerics.arrays import Array
 
@@ -56,7 +56,7 @@ def summary(designs: Sequence[CodeDesigns], code: str, breakdown: Breakdown) -> 
     """The `statistics`, with the material, the groups of cases and the standing of the numbers."""
     beta = pooled(designs, CodeDesigns.betas, code)
     material = np.concatenate([own.relative(own.sizes(code)) for own in designs])
-    counts, weights = standings(designs, code), np.concatenate([own.weights for own in designs])
+    counts, weights = standings(designs, code), pooled_weights(designs)
 
     def of_group(cases: Array) -> dict[str, Any]:
         return {

@@ -11,7 +11,7 @@ import numpy as np
 
 from workbench.analysis import code_summary
 from workbench.analysis.breakdown import Breakdown, breakdown
-from workbench.analysis.code_designs import CodeDesigns, mean_of
+from workbench.analysis.code_designs import CodeDesigns, mean_of, pooled_weights
 from workbench.analysis.doubt import Doubts, sized_doubts
 from workbench.analysis.explain import Explanation
 from workbench.analysis.outcome import Outcome, shortened
@@ -58,7 +58,7 @@ class Comparison(Outcome, Mapping[str, Result]):
     ) -> None:
         first = designs[0]
         self.model, self.resistance = first.model, first.lender or None
-        self.weights = np.concatenate([own.weights for own in designs])
+        self.weights = pooled_weights(designs)
         self.set_aside = dict(set_aside)
         self._designs, self._codes, self._explanation = designs, list(first.results), explanation
         self._notes = [*notes, *(explanation.warnings if explanation else ())]

@@ -11,7 +11,7 @@ import attrs
 import numpy as np
 
 from workbench.analysis.beta_curve import betas_of
-from workbench.analysis.code_designs import CodeDesigns, mean_of, pooled
+from workbench.analysis.code_designs import CodeDesigns, mean_of, pooled, pooled_weights
 from workbench.analysis.code_numbers import Number
 from workbench.analysis.solve import CLASSICAL_RULE, DEFAULT_SOLVER, Analysis
 from workbench.analysis.unconfirmed import ERRORS, sizes_if_off, unconfirmed_numbers
@@ -180,7 +180,7 @@ def _is_costly(own: CodeDesigns) -> bool:
 
 def _sample(designs: Sequence[CodeDesigns], strata: Array, count: int) -> tuple[list[Array], Array]:
     """Each model's cases to try, and the weights of them all, which add up to 1."""
-    weights = np.concatenate([own.weights for own in designs])
+    weights = pooled_weights(designs)
     if np.count_nonzero(weights) > count:
         # Equal steps of weight through cases that are in order give every kind its share.
         beta = pooled(designs, CodeDesigns.betas, next(iter(designs[0].results)))

@@ -42,13 +42,16 @@ def _doubts(member: Member, check: CodeCheck, code: CodeChoice) -> list[tuple[Ar
         design[name] = np.take_along_axis(design[name], greatest, 0)[0]
         design[name] = design[name] * (0.87 if name in member.actions else 1)
     has_phi = np.any(floats([np.resize(c.phi, member.size) for c in check.combinations]) != 1, 0)
+
+    def note(doubts: Iterator[tuple[Array, str]]) -> None:
+        # A function may refuse these values. That must not cost the design its answer.
+        with np.errstate(all="ignore"), contextlib.suppress(Exception):
+            for where, message in doubts:
+                found[message] = found.get(message, np.False_) | where
+
     for mode in getattr(member.equation, "modes", {"g": member.equation}).values():
-        shape = _Probe(member, mode, design).doubts(variable_actions)
-        for doubts in (shape, Unfactored(member, mode, design, has_phi).doubts()):
-            # A function may refuse these values. That must not cost the design its answer.
-            with np.errstate(all="ignore"), contextlib.suppress(Exception):
-                for where, message in doubts:
-                    found[message] = found.get(message, np.False_) | where
+        note(_Probe(member, mode, design).doubts(variable_actions))
+        note(Unfactored(member, mode, design, has_phi).doubts())
     if code.check is not None and getattr(member.format, "has_member_factor", False):
         found[
             "This code's own `check` does not read `code_phi`, so the actions in it are divided "
@@ -56,9 +59,7 @@ def _doubts(member: Member, check: CodeCheck, code: CodeChoice) -> list[tuple[Ar
             "number, phi counts twice: write `code_phi` in place of the number."
         ] = has_phi
     else:
-        with np.errstate(all="ignore"), contextlib.suppress(Exception):
-            for where, message in written_phi(member, design, has_phi):
-                found[message] = found.get(message, np.False_) | where
+        note(written_phi(member, design, has_phi))
     for function in functions_in(member.equation):
         found |= dict.fromkeys(sorted(function._take_log().doubts), np.asarray(True))
     return [(where, message) for message, where in found.items() if where.any()]

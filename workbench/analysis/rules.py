@@ -14,7 +14,7 @@ from workbench.analysis.solve import DEFAULT_SOLVER, model_warnings, solve
 from workbench.loading.executors import takes_executor
 from workbench.model.model import Model, checked_model
 from workbench.present.page import Page, number
-from workbench.present.tables import MOST_ROWS, over_period
+from workbench.present.tables import MOST_ROWS, beta_of, over_period
 from workbench.present.write_up import WriteUp
 from workbench.support.errors import InputError, unknown
 
@@ -122,7 +122,7 @@ def _cells(row: dict[str, Any]) -> list[str]:
     errors = [number(row["beta_error"], "+.4f"), number(row["pf_ratio"], ".3f")]
     return [
         row["rule"],
-        number(row["beta"], ".4f", row.get("beta_standard_error")),
+        beta_of(row),
         number(row["pf"], ".3e"),
         "" if row.get("cov") is None else f"{row['cov']:.1%}",
         *(["best", ""] if row["rule"] == row["reference"] else errors),

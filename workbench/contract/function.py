@@ -27,8 +27,8 @@ _OUTSIDE_THE_DOMAIN = re.compile(
     r"|a number (in range from|between) -1 |argument value (> -1|not less than 1))"
 )
 TRUTH_VALUES = (
-    "gives true or false. True was counted as safe and false as failure, so pf is wrong if true "
-    "was meant as failure. Write a margin that fails at <= 0, such as R - S."
+    "The limit state gives true or false. True was counted as safe and false as failure, so pf is "
+    "wrong if true was meant as failure. Write a margin that fails at <= 0, such as R - S."
 )
 
 
@@ -217,7 +217,7 @@ class Function:
         """`R > S` is a right limit state for a sampler, but `R < S` fails where it is safe."""
         values = np.real_if_close(g)
         if values.dtype.kind == "b":
-            self._doubts.add(f"The limit state {TRUTH_VALUES}")
+            self._doubts.add(TRUTH_VALUES)
         elif values.dtype.kind == "c":
             self._doubts.add(
                 "The limit state gave complex numbers, of which only the real part was used. Look "

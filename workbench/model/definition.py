@@ -128,7 +128,7 @@ class Definition:
         of_data = [f"{name}: {text}" for name, v in self.variables.items() for text in v.warnings]
         left_aside = filter(None, self._plugin_tables.notes(self.tables))
         own = [f"{key}: {text}" for key, text in self._doubts.items()]
-        own += [f"The limit state {TRUTH_VALUES}"] * has_comparison(self.limit_state)
+        own += [TRUTH_VALUES] * has_comparison(self.limit_state)
         return [*own, *of_data, *left_aside]
 
     @property

@@ -135,6 +135,8 @@ class Model(Definition):
         takes one word.
         """
         model = copy.copy(self)
+        if not values:  # it has been checked as it is
+            return model
         with self._reading():
             self._require_parameters(values)
             words = {name: values.pop(name) for name in self.cases.text_names if name in values}

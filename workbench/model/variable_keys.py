@@ -6,6 +6,7 @@ from collections.abc import Collection, Mapping
 from typing import Any
 
 from workbench.probability.distribution import Family
+from workbench.probability.marginal import family_keys
 from workbench.support.errors import InputError
 
 PROCESS_KEYS = ("interval", "occurrence", "maximum_over", "rate", "duration", "point_in_time")
@@ -31,8 +32,7 @@ _EITHER = {
 
 def beside_law(family: Family, numbers: Mapping[str, Any]) -> dict[str, Any]:
     """The numbers without the family's parameters, which may have names such as `rate` too."""
-    by_moments = "mean" in numbers or "fractile" in numbers
-    own = family.beside_moments if by_moments else family.parameters
+    own = family_keys(family, numbers)
     return {key: number for key, number in numbers.items() if key not in own}
 
 

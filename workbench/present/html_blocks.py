@@ -31,8 +31,9 @@ def blocks_html(blocks: Iterable[Paragraph | Table]) -> str:
             lines = "<br>".join(map(message_html if is_warning else _marked, block.lines))
             parts.append(f"<{tag}{_attributes(block.style, code)}>{lines}</{tag}>")
         else:
-            dense = sum(_widths(block)) > _ON_PAPER
-            parts += [_table(part, code, dense) for part in _fitted(block)]
+            widths = _widths(block)
+            dense = sum(widths) > _ON_PAPER
+            parts += [_table(part, code, dense) for part in _fitted(block, widths)]
             marks = {_mark(cell) for row in (block.heading, *block.rows) for cell in row}
             parts.append(_legend(marks - explained))
             explained |= marks
@@ -44,9 +45,9 @@ def message_html(message: str) -> str:
     return re.sub(r"`([^`]+)`", r"<code>\1</code>", html_of(message))
 
 
-def _fitted(table: Table) -> list[Table]:
+def _fitted(table: Table, widths: list[float]) -> list[Table]:
     """A table that is too wide for paper goes on below, with the columns that name its rows."""
-    widths, naming = _widths(table), max(table.text_columns, 1)
+    naming = max(table.text_columns, 1)
     if sum(widths) <= _IN_SMALL_TYPE:
         return [table]
     while naming > 1 and sum(widths[:naming]) > _IN_SMALL_TYPE / 2:

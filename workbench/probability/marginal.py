@@ -45,11 +45,15 @@ def check_keys(family: Family, given: Collection[str]) -> None:
             raise InputError(f"missing; give {', '.join(wanted)}{other}.", key)
 
 
+def family_keys(family: Family, given: Collection[str]) -> Collection[str]:
+    """The family's own keys that a description with the `given` ones may use."""
+    return family.beside_moments if "mean" in given or "fractile" in given else family.parameters
+
+
 def build_marginal(family: Family, numbers: Mapping[str, Array]) -> Distribution:
     """Mean, std and fractile describe the distribution before truncation."""
     parent = build_parent(family, numbers)
-    by_moments = "mean" in numbers or "fractile" in numbers
-    own = family.beside_moments if by_moments else family.parameters
+    own = family_keys(family, numbers)
     bounds = {key: numbers[key] for key in BOUND_KEYS if key in numbers and key not in own}
     if not bounds:
         return parent

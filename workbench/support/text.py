@@ -32,7 +32,8 @@ _COMMA_NUMBER = re.compile(r"[-+]?\d+,\d+([eE][-+]?\d+)?")
 
 def printable(text: object) -> str:
     """Users' text without control characters, which would steer a terminal or break an SVG."""
-    return "".join(c if c.isprintable() else " " for c in str(text))
+    whole = str(text)
+    return whole if whole.isprintable() else "".join(c if c.isprintable() else " " for c in whole)
 
 
 def command_line(words: Iterable[str]) -> str:

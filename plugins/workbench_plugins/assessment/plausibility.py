@@ -35,9 +35,10 @@ def require_sound(found: wb.Model) -> None:
                         "the period begins then.",
                         *(age, today),
                     )
+        linked = _linked_with(found, in_time) if existing.measured else set()
         for measurement in existing.measured:
             with wb.located(measurement.key):
-                _require_fixed(measurement, _linked_with(found, in_time), "depends on a load that ")
+                _require_fixed(measurement, linked, "depends on a load that ")
                 value, std = measurement.value.evaluate(values), measurement.std.evaluate(values)
                 wb.require(np.isfinite(value), "value", "must be a finite number, not {}.", value)
                 message = "must be greater than 0, not {}. It may be very small."

@@ -203,7 +203,7 @@ class Assessment(wb.Outcome):
             "solver": self.solver,
             "rule": self.rule,
             "observed": observed,
-            "known": self._facts(),
+            "known": list(self._structure.facts()),
         }
 
     def body(self) -> wb.Page:
@@ -214,7 +214,7 @@ class Assessment(wb.Outcome):
             periods=np.unique(model.periods()).tolist(),
             solver=self.solver,
             rule=self.rule if model.with_existing_variables().loads_in_time() else None,
-            facts=self._facts(),
+            facts=list(self._structure.facts()),
             parameter=model.design.parameter,
             cases=[cases.describe(case) for case in range(min(cases.size, MOST_ROWS))],
         )
@@ -234,9 +234,6 @@ class Assessment(wb.Outcome):
         from .plots import drawings
 
         return drawings(self.model, self.rows())
-
-    def _facts(self) -> list[str]:
-        return list(Structure(self.model, self.solver, self.rule, {}).facts())
 
     def _column(self, key: str, kind: type) -> Any:
         values: wb.Array = np.array([row[key] for row in self._rows], dtype=kind)

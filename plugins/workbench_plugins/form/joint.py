@@ -86,8 +86,7 @@ class JointSearch:
             (own,) = (owners == owner).nonzero()
             mode = self.modes[owner]
             at = u[np.ix_(mode.rows, columns[own])]
-            step = precision_for(mode.problem).difference_step
-            g, gradient = mode.problem.take(self.cases[searches[own]]).g_and_gradient(at, step=step)
+            g, gradient = mode.problem.take(self.cases[searches[own]]).g_and_gradient(at)
             slope = self.side * norm(gradient)
             beta = (g - dot(gradient, at)) / slope
             good = np.isfinite(beta)

@@ -154,9 +154,7 @@ class Search:
         result.put(ranks, cases, found)
         missed = found.radius[0] > reach
         if across:
-            g, gradient = surface.problem.g_and_gradient(
-                start, step=precision_for(surface.problem).difference_step
-            )
+            g, gradient = surface.problem.g_and_gradient(start)
             missed |= ~(np.abs(g) < 0.3 * norm(gradient))  # a jump, not a root
         rest = np.flatnonzero(missed)
         if rest.size and not surface.problem.exact_gradient and (across or not self.cheap):

@@ -76,10 +76,8 @@ def curvatures(problem: wb.Problem, u: Array) -> Array:
     inner = precision_for(problem).difference_step
     step = 1e-4 if problem.exact_gradient else min(max(1e-2, 20 * inner), 0.5)
     offsets = step * np.eye(len(u))[..., None]
-    _, gradient = problem.g_and_gradient(u, step=inner)
-    above, below = (
-        problem.g_and_gradient(u[:, None] + s * offsets, step=inner)[1] for s in (1, -1)
-    )
+    _, gradient = problem.g_and_gradient(u)
+    above, below = (problem.g_and_gradient(u[:, None] + s * offsets)[1] for s in (1, -1))
     hessian = np.moveaxis(above - below, -1, 0) / (2 * step * norm(gradient)[:, None, None])
     normal = (gradient / norm(gradient)).T
     tangent = np.eye(len(u)) - normal[:, :, None] * normal[:, None, :]

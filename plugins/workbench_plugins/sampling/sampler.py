@@ -125,7 +125,7 @@ class Sampler:
         )
         blind = ~seen & (undefined > 1 - 1e-12)
         solution = solution.withheld(blind, NOWHERE_DEFINED)
-        bound = -np.expm1(np.log(0.05) / samples)
+        bound = upper_bound(samples)
         if not seen.all():
             solution = solution.withheld(
                 ~seen & (samples == 0),
@@ -174,6 +174,11 @@ def _tally_block(
 
 def _percent(share: float) -> str:
     return f"{100 * share:.0f} %" if share >= 0.1 else f"{100 * share:.2g} %"
+
+
+def upper_bound(samples: Array | int) -> Array:
+    """The 95 % confidence bound on the probability of an event that no sample has met."""
+    return wb.floats(-np.expm1(np.log(0.05) / samples))
 
 
 def early_counts(block: int) -> list[int]:

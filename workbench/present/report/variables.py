@@ -69,12 +69,13 @@ class Evaluated:
             undecided |= set() if undecided.isdisjoint(names) else {name}
         return cls(model, values, bound, undecided)
 
-    def law(self, name: str) -> str:
+    def law(self, name: str, mean: str) -> str:
+        """Its family, with the median if the `mean` from `moments` is no number."""
         variable, parents = self.model.variables[name], self.model._conditionals.parents.get(name)
         given = joined((typeset(parent, self.model) for parent in parents or ()), ", ")
         family = family_name(variable, self.model) + (", given " + given if given else "")
         note = statement(variable, self.model)
-        if self.moments(name)[0] in (MISSING, "inf") and name not in self.undecided:
+        if mean in (MISSING, "inf") and name not in self.undecided:
             note = joined([note, f"median {span(self._stated(name).fractile(0.5))}"], "; ")
         return with_note(family, note)
 
@@ -109,7 +110,8 @@ def span(values: Any, spec: str = ".4g") -> str:
 def add_variables(page: Page, evaluated: Evaluated) -> None:
     model = evaluated.model
     page.lines(["Random variables"], "bold")
-    rows = [[evaluated.law(name), *evaluated.moments(name)] for name in model.variables]
+    moments = {name: evaluated.moments(name) for name in model.variables}
+    rows = [[evaluated.law(name, own[0]), *own] for name, own in moments.items()]
     captioned_table(page, model, "variable", list(model.variables), ["law", *_MOMENTS], rows, 1)
     varies = any(" to " in cell for row in rows for cell in row[1:])
     some = f"{MOST_CASES:,} of " * (model.cases.size > MOST_CASES)
@@ -136,7 +138,8 @@ def add_as_found(page: Page, planned: Evaluated, found: Evaluated) -> None:
                 family_name(planned.model.variables[name], planned.model),
                 *planned.moments(name)[:2],
             ]
-        new = [found.law(name), *found.moments(name)[:2]]
+        mean, std = found.moments(name)[:2]
+        new = [found.law(name, mean), mean, std]
         rows.append([cell for pair in zip(old, new, strict=True) for cell in pair])
     heading = [f"{of} as {when}" for of in ("law", "mean", "std") for when in ("planned", "found")]
     captioned_table(page, found.model, "variable", names, heading, rows, 2)

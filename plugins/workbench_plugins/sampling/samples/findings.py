@@ -11,8 +11,9 @@ import numpy as np
 import workbench as wb
 from workbench import Array
 
+from ..sampler import upper_bound
 from .sobol import Indices
-from .statistics import LEAST_BEYOND, Statistics, upper_bound
+from .statistics import LEAST_BEYOND, Statistics
 from .timing import Timing
 
 _ROUGH_INDEX = 0.05  # a standard error

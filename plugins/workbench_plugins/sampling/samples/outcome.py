@@ -18,11 +18,10 @@ import numpy as np
 import workbench as wb
 from workbench import Array
 
-from ..sampler import failed as has_failed
+from ..sampler import failed as has_failed, upper_bound
 from . import page
 from .drawing import MOST_VALUES, G, Source, kinds
 from .findings import Doubt, Findings
-from .statistics import upper_bound
 
 __all__ = ["Samples"]
 

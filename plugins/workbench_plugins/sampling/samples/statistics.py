@@ -63,11 +63,6 @@ class Statistics:
         )
 
 
-def upper_bound(samples: int) -> float:
-    """The 95 % confidence bound on the probability of an event that no sample has met."""
-    return float(-np.expm1(np.log(0.05) / samples))
-
-
 def _ranked(ordered: Array, count: Array, rank: Array) -> Array:
     """The least value that so many samples do not exceed. `rank` is (..., cases)."""
     place = np.clip(np.ceil(rank - 1e-7), 1, np.maximum(count, 1)).astype(int) - 1
